@@ -1,0 +1,2 @@
+// Package textfile reads files as people's editors save them.
+package textfile
