@@ -42,6 +42,21 @@ func (ps *Problems) Add(pos Position, format string, args ...any) {
 	*ps = append(*ps, Problem{pos, fmt.Sprintf(format, args...)})
 }
 
+// Include records errors, of which any may be nil, a Problem or Problems.
+func (ps *Problems) Include(errs ...error) {
+	for _, err := range errs {
+		switch err := err.(type) {
+		case nil:
+		case Problem:
+			*ps = append(*ps, err)
+		case Problems:
+			*ps = append(*ps, err...)
+		default:
+			*ps = append(*ps, Problem{Message: err.Error()})
+		}
+	}
+}
+
 // Err returns the problems in source order without repeats, or nil if there are none.
 func (ps Problems) Err() error {
 	if len(ps) == 0 {

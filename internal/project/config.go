@@ -16,6 +16,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/lockstep-go/lockstep/internal/model"
+	"github.com/lockstep-go/lockstep/internal/textfile"
 )
 
 // ConfigName is the optional file at the root of a project.
@@ -43,8 +44,12 @@ func readConfig(root, shown string) (Config, error) {
 	} else if err != nil {
 		return Config{}, err
 	}
+	text, err := textfile.Decode(shown, data)
+	if err != nil {
+		return Config{}, err
+	}
 	r := configReader{file: shown, config: Config{Dir: "migrations"}}
-	r.read(string(data))
+	r.read(text)
 	return r.config, r.problems.Err()
 }
 

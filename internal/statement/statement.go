@@ -154,3 +154,12 @@ func join[T any](items []T, text func(T) string) string {
 	}
 	return strings.Join(texts, ", ")
 }
+
+// MarshalText makes a statement a string in JSON.
+func (s Statement) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
+
+// UnmarshalText parses a statement, which gets no position.
+func (s *Statement) UnmarshalText(text []byte) (err error) {
+	*s, err = Parse(string(text), model.Position{})
+	return err
+}
