@@ -116,6 +116,8 @@ type Constraint struct {
 	OnDelete          model.Action
 	OnUpdate          model.Action
 	Deferred          bool
+
+	base string // what Name is derived from
 }
 
 // IndexPart is a column or an expression.

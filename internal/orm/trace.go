@@ -44,7 +44,7 @@ type traces struct {
 	homes  map[*model.Class][]Home
 	places map[model.Field][]Place
 	tables map[*model.Hierarchy][]*Table
-	apart  map[[2]*Table]bool // holds each pair in both orders
+	nodes  map[*model.Class]*node
 }
 
 // Homes returns where the instances of c are, descendants' included: one table
@@ -62,4 +62,10 @@ func (s *Schema) ClassTables(h *model.Hierarchy) []*Table { return s.traces.tabl
 
 // Apart reports whether the database keeps one key from being in both of two
 // class tables of a hierarchy.
-func (s *Schema) Apart(a, b *Table) bool { return s.traces.apart[[2]*Table{a, b}] }
+func (s *Schema) Apart(a, b *Table) bool {
+	x, y := s.traces.nodes[a.Class], s.traces.nodes[b.Class]
+	if x == nil || y == nil || x == y || x.hierarchy != y.hierarchy {
+		return false
+	}
+	return oneRowEach(x.hierarchy.Strategy) || x.excludes(y)
+}
