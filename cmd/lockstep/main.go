@@ -7,6 +7,8 @@ import (
 	"os"
 	"os/signal"
 	"syscall"
+
+	"github.com/lockstep-go/lockstep/internal/deploy"
 )
 
 // status is an exit status. As an error, it ends a command that has said
@@ -47,7 +49,7 @@ func run(args []string) status {
 	case errors.As(err, &exit):
 		return exit
 	case !started || errors.As(err, new(usageError)):
-		fmt.Fprintf(os.Stderr, "%v\nRun '%s --help' for usage.\n", err, cmd.CommandPath())
+		fmt.Fprintf(os.Stderr, "%s\nRun '%s --help' for usage.\n", deploy.Redact(err.Error()), cmd.CommandPath())
 		return statusUsage
 	case ctx.Err() != nil && errors.Is(err, context.Canceled):
 		fmt.Fprintln(os.Stderr, "interrupted")

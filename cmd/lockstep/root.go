@@ -14,6 +14,10 @@ var commands = []struct {
 	group string
 	new   func() *cobra.Command
 }{
+	{groupDeploy, newApply},
+	{groupDeploy, newDown},
+	{groupDeploy, newStatus},
+	{groupDeploy, newBaseline},
 	{"", newVersion},
 }
 
