@@ -1,56 +1,137 @@
 package templates
 
 import (
+	"slices"
+
+	"github.com/lockstep-go/lockstep/internal/lineage"
 	"github.com/lockstep-go/lockstep/internal/model"
 	"github.com/lockstep-go/lockstep/internal/statement"
 )
 
-// Remainder is what a set of statements leaves unexplained between two models.
-// Classes, fields and enum values that keep their names are explained without a
-// statement. Every list is in the order of its model.
-type Remainder struct {
-	GoneClasses []*model.Class // of the old model
-	NewClasses  []*model.Class // of the new model, with no old class to come from
-	// Gone are the old stored fields that nothing carries or removes, those of
-	// GoneClasses included.
-	Gone []model.Field
-	// New are the new stored fields that get no value, those of NewClasses included.
-	New []model.Field
-	// Unfilled are the fields that need a fill or a link: rows exist, and neither
-	// NULL, a default nor a zero value will do.
-	Unfilled []model.Field
-	// Unfit are the fields that keep their name but cannot keep their values as
-	// they are: no cast exists, a value became an unrelated reference or the
-	// reverse, or a reference has another target. They are in Gone and New too.
-	Unfit []Pair
-	// Unattached are the new generalizations that bring two sets of keys
-	// together, which only an attach statement may do.
-	Unattached []Attachment
+// Account is how far a set of statements explains the way from one model to another.
+type Account struct {
+	Remainder
 
-	GoneEnums, NewEnums   []*model.Enum
-	GoneValues, NewValues []Constant // of enums that are in both models
+	old, new *model.Model
+	up, down *lineage.Lineage
+	steps    []*step
+	implied  []statement.Statement
+	stated   map[string]bool // given and implied statements, by their text
+	carries  map[string][]Carry
+	problems model.Problems
+	classLedger
+	fieldLedger
+	enumLedger
 }
 
-// Pair is an old field and a new one.
-type Pair struct{ Old, New model.Field }
-
-// Attachment is a class and the parent that it gains, both of the new model.
-type Attachment struct {
-	Child, Parent *model.Class
-	// Statement is the attach that makes the child's rows new instances of the parent.
-	Statement statement.Statement
+// Change is a whole explanation, with the lineage of each direction.
+type Change struct {
+	Old, New   *model.Model
+	Statements []statement.Statement // given, then implied
+	Up, Down   *lineage.Lineage
 }
 
-// Constant is a value of an enum.
-type Constant struct {
-	Enum *model.Enum
-	*model.EnumValue
+// Explain applies statements to two models. The error lists the statements that
+// do not fit them; what they leave open is no error, and is in the Remainder.
+func Explain(old, new *model.Model, statements []statement.Statement) (*Account, error) {
+	a := &Account{
+		old: old, new: new, up: lineage.New(old, new), down: lineage.New(new, old),
+		stated: map[string]bool{}, carries: map[string][]Carry{},
+		classLedger: newClassLedger(), fieldLedger: newFieldLedger(), enumLedger: newEnumLedger(),
+	}
+	for _, s := range statements {
+		a.admit(s)
+	}
+	a.run(classStage)
+	a.matchClasses()
+	a.matchEnums()
+	a.makeOrigins()
+	for _, stage := range []stage{fieldStage, extractStage, transferStage, inlineStage} {
+		a.run(stage)
+	}
+	a.matchFields()
+	a.matchConstants()
+	a.run(lastStage)
+	a.settleKeys()
+	a.takeStock()
+	return a, a.problems.Err()
 }
 
-func (c Constant) String() string { return string(c.Enum.Name) + "." + c.Name }
+// Build is Explain for statements that must explain everything.
+func Build(old, new *model.Model, statements []statement.Statement) (*Change, error) {
+	a, err := Explain(old, new, statements)
+	if err != nil {
+		return nil, err
+	}
+	if err := a.unexplained().Err(); err != nil {
+		return nil, err
+	}
+	a.invert()
+	c := &Change{Old: old, New: new, Up: a.up, Down: a.down}
+	for _, s := range a.steps {
+		c.Statements = append(c.Statements, s.Statement)
+	}
+	c.Statements = append(c.Statements, a.implied...)
+	return c, nil
+}
 
-// Carry pairs an old and a new name whose data is kept as it is.
-type Carry struct {
-	From statement.Name `json:"from"`
-	To   statement.Name `json:"to"`
+// Implied returns the statements that need no decision and were not given.
+// Giving them as well changes nothing.
+func (a *Account) Implied() []statement.Statement { return slices.Clone(a.implied) }
+
+// Carries returns the names whose data a given or implied statement keeps as it is.
+func (a *Account) Carries(s statement.Statement) []Carry { return a.carries[s.String()] }
+
+func (a *Account) admit(s statement.Statement) {
+	text := s.String()
+	if a.stated[text] {
+		return
+	}
+	a.stated[text] = true
+	st := &step{Account: a, Statement: s, causes: newCauses(text, s.Lossy), order: len(a.steps), template: templateOf(s.Verb)}
+	a.steps = append(a.steps, st)
+	if st.template == nil {
+		st.fail("there is no such refactoring; a user's template is expanded before it is explained")
+	}
+	st.cleanSQL()
+}
+
+func (a *Account) run(stage stage) {
+	for _, s := range a.steps {
+		if !s.failed && s.template.stages[stage] != nil {
+			s.template.stages[stage](s)
+		}
+	}
+}
+
+// imply records a statement that follows from the models.
+func (a *Account) imply(verb statement.Verb, left, right []statement.Name) causes {
+	s := statement.Statement{Verb: verb, Left: left, Right: right}
+	text := s.String()
+	if !a.stated[text] {
+		a.stated[text] = true
+		a.implied = append(a.implied, s)
+	}
+	return newCauses(text, false)
+}
+
+func (a *Account) noteCarry(c causes, from, to statement.Name) {
+	text := c.cause.Statement
+	if carry := (Carry{from, to}); !slices.Contains(a.carries[text], carry) {
+		a.carries[text] = append(a.carries[text], carry)
+	}
+}
+
+// irreversible says that the way down does not exist, and why.
+func (a *Account) irreversible(c causes, reason string) {
+	if sentence := c.cause.Statement + " cannot be undone: " + reason + "."; !slices.Contains(a.down.Irreversible, sentence) {
+		a.down.Irreversible = append(a.down.Irreversible, sentence)
+	}
+}
+
+// causes name one statement on the way up and on the way down.
+type causes struct{ cause, undo *lineage.Cause }
+
+func newCauses(text string, lossy bool) causes {
+	return causes{&lineage.Cause{Statement: text, Lossy: lossy}, &lineage.Cause{Statement: "undo " + text}}
 }

@@ -1,0 +1,30 @@
+package templates
+
+import "github.com/lockstep-go/lockstep/internal/statement"
+
+var addTemplate = Template{
+	Verb:     statement.Add,
+	Summary:  "A new struct, field or enum value.",
+	Requires: []string{"A required time, enum, reference or unique field has a default, a fill or a link."},
+	Ensures:  []string{"Existing rows hold the field's default, else NULL, else Go's zero value.", "An old field of the same name gives it nothing."},
+	stages:   map[stage]func(*step){classStage: add},
+}
+
+func add(s *step) {
+	for _, name := range s.Left {
+		switch x := s.find(s.new, name); {
+		case x.isClass():
+			s.claim(x.class)
+			s.down.Classes[x.class] = discarded(s.undo)
+		case x.isEnum():
+			s.settledEnums[x.enum] = true
+		case x.constant != nil:
+			s.settledValues[x.constant] = true
+		default:
+			for _, g := range append(x.parts(), x.fields...) {
+				s.claimField(g, nil)
+				s.added[g], s.up.FieldCauses[g] = true, s.cause
+			}
+		}
+	}
+}
