@@ -1,7 +1,6 @@
 package orm
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/lockstep-go/lockstep/internal/model"
@@ -130,8 +129,4 @@ func (x *mapper) refuseSecondCopy(n *node) {
 		x.problems.Add(fields[i].Pos, "inheritance=concrete would store %s twice for an object that is both %s and %s; put them in one disjoint set, make %s concrete, or choose inheritance=joined",
 			fields[i], ofClass(a), ofClass(b), n.Name)
 	}
-}
-
-func compareSets(a, b setID) int {
-	return cmp.Or(cmp.Compare(a.parent.Name, b.parent.Name), cmp.Compare(a.name, b.name))
 }

@@ -1,7 +1,6 @@
 package orm
 
 import (
-	"maps"
 	"slices"
 
 	"github.com/lockstep-go/lockstep/internal/model"
@@ -25,6 +24,8 @@ type node struct {
 	sets              []model.Generalization
 	// choices are the members of disjoint sets that its instances belong to.
 	choices map[setID]*model.Class
+	// contradictory says that it lies below two members of one, as classes of published models do.
+	contradictory bool
 
 	fate  fate
 	table *Table // its own, or the one that it was lifted into
@@ -40,6 +41,9 @@ type setID struct {
 
 // excludes reports whether a disjoint set forbids an object to be both an n and an other.
 func (n *node) excludes(other *node) bool {
+	if n.contradictory || other.contradictory {
+		return false
+	}
 	for set, member := range n.choices {
 		if rival := other.choices[set]; rival != nil && rival != member {
 			return true
@@ -103,14 +107,14 @@ func (x *mapper) visit(c *model.Class, h *model.Hierarchy) *node {
 }
 
 func (x *mapper) settle(n *node) {
-	x.inheritChoices(n)
+	n.inheritChoices()
 	if len(n.children) > 0 {
 		n.sets = x.Model.Generalizations(n.Class)
 	}
 	for _, set := range n.sets {
 		for _, member := range set.Members {
 			if !set.Overlapping {
-				x.choose(x.node(member), setID{n.Class, set.Name}, member)
+				x.node(member).choose(setID{n.Class, set.Name}, member)
 			}
 		}
 	}
@@ -122,19 +126,18 @@ func (x *mapper) settle(n *node) {
 	}
 }
 
-func (x *mapper) inheritChoices(n *node) {
+func (n *node) inheritChoices() {
 	for _, p := range n.parents {
-		sets := slices.SortedFunc(maps.Keys(p.choices), compareSets)
-		for _, set := range sets {
-			x.choose(n, set, p.choices[set])
+		n.contradictory = n.contradictory || p.contradictory
+		for set, member := range p.choices {
+			n.choose(set, member)
 		}
 	}
 }
 
-func (x *mapper) choose(n *node, set setID, member *model.Class) {
+func (n *node) choose(set setID, member *model.Class) {
 	if rival := n.choices[set]; rival != nil && rival != member {
-		x.problems.Add(n.Pos, "%s is both %s and %s, which are disjoint children of %s, so it can have no instance; mark one of the two as role, or put them in an overlapping set",
-			n.Name, ofClass(rival), ofClass(member), set.parent.Name)
+		n.contradictory = true
 		return
 	}
 	if n.choices == nil {
