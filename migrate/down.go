@@ -126,7 +126,7 @@ func (s *session) undo(ctx context.Context, e entry, inverse *file) error {
 			if err := s.forgetProgress(ctx); err != nil {
 				return err
 			}
-			return s.deleteRevision(ctx, e.version)
+			return s.deleteRevisionsFrom(ctx, e.version)
 		})
 	})
 	if err == nil {

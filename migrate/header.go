@@ -18,7 +18,7 @@ type loss struct {
 
 // parseHeader ignores lines that it does not know, which a later Lockstep may write.
 func parseHeader(text string) (h header) {
-	for line := range strings.Lines(strings.TrimPrefix(text, "\ufeff")) {
+	for line := range strings.Lines(text) {
 		line = strings.TrimSpace(line)
 		if line != "" && !strings.HasPrefix(line, "--") {
 			break

@@ -18,7 +18,7 @@ type entry struct {
 	version  string
 	file     *file
 	revision *atlas.Revision
-	covered  bool // a baseline or a checkpoint stands for it
+	covered  bool // it need not run: a baseline or a checkpoint stands for it
 }
 
 // history is the folder and the revisions table side by side, in order of version.
@@ -27,6 +27,17 @@ type history []entry
 func (e entry) partial() bool {
 	r := e.revision
 	return r != nil && !e.covered && r.Applied != r.Total && !r.Type.Has(atlas.RevisionTypeResolved)
+}
+
+// untouched reports a file that has a row although it stopped before changing
+// anything, as one under txmode none does at its first guard.
+func (e entry) untouched() bool {
+	if !e.partial() || e.revision.Applied < 0 {
+		return false
+	}
+	statements, err := e.file.statements()
+	return err == nil && e.revision.Applied < len(statements) && !slices.ContainsFunc(statements[:e.revision.Applied],
+		func(s *atlas.Stmt) bool { return !sessionSetting.MatchString(s.Text) })
 }
 
 func (e entry) pending() bool {
@@ -60,6 +71,9 @@ func (s *session) readHistory(ctx context.Context) (history, error) {
 		if len(revisions) > 0 && revisions[0].Version == e.version {
 			e.revision, revisions = revisions[0], revisions[1:]
 		}
+		if len(revisions) == 0 && e.untouched() {
+			e.revision = nil
+		}
 		h = append(h, e)
 	}
 	for _, r := range revisions {
@@ -70,12 +84,13 @@ func (s *session) readHistory(ctx context.Context) (history, error) {
 }
 
 // cover marks what need not run. As in Atlas, a new database starts at the last
-// checkpoint, and any other passes over checkpoints.
+// checkpoint, any other passes over checkpoints, and only the newest revision
+// is resumed: "atlas migrate set" leaves the row of a file that it passes over.
 func (h history) cover() {
-	fresh, covered := h.newest() < 0, false
+	newest, covered := h.newest(), false
 	for i, e := range slices.Backward(h) {
-		starts := e.checkpoint() && (fresh || e.revision != nil)
-		h[i].covered = covered || e.checkpoint() && !starts
+		starts := e.checkpoint() && (newest < 0 || e.revision != nil)
+		h[i].covered = covered || e.checkpoint() && !starts || e.partial() && i < newest
 		covered = covered || starts || e.baseline()
 	}
 }
@@ -109,7 +124,8 @@ func (h history) check() error {
 
 // changed leaves out a partly applied file, whose remaining statements may be mended.
 func (e entry) changed() bool {
-	return e.file != nil && e.revision != nil && !e.partial() && e.revision.Hash != "" && e.revision.Hash != e.file.hash
+	r := e.revision
+	return e.file != nil && r != nil && r.Applied == r.Total && r.Hash != "" && r.Hash != e.file.hash
 }
 
 // through returns the entries up to and including a version of the folder, or all of them for "".

@@ -125,7 +125,8 @@ func (s *session) writeRevision(ctx context.Context, r *atlas.Revision) error {
 	return nil
 }
 
-func (s *session) deleteRevision(ctx context.Context, version string) error {
-	_, err := s.conn.Exec(ctx, `DELETE FROM `+s.table(revisionsName)+` WHERE version = $1`, version)
+// deleteRevisionsFrom takes later rows too, which can only be those of untouched files.
+func (s *session) deleteRevisionsFrom(ctx context.Context, version string) error {
+	_, err := s.conn.Exec(ctx, `DELETE FROM `+s.table(revisionsName)+` WHERE version >= $1 COLLATE "C"`, version)
 	return err
 }

@@ -147,6 +147,9 @@ func (s *session) configure(ctx context.Context) error {
 // transact is READ COMMITTED whatever the database's default, so that a guard
 // sees every row that was committed before its table was locked.
 func (s *session) transact(ctx context.Context, work func(pgx.Tx) error) error {
+	if err := ctx.Err(); err != nil {
+		return err // pgx would close the connection
+	}
 	return pgx.BeginTxFunc(ctx, s.conn, pgx.TxOptions{IsoLevel: pgx.ReadCommitted}, work)
 }
 
@@ -158,7 +161,7 @@ func (s *session) retryLocks(ctx context.Context, about Event, work func() error
 		case !lostLock(err):
 			return err
 		case try == s.lockRetries:
-			return fmt.Errorf("%w; gave up after %d tries: end the transaction that holds the lock (see pg_stat_activity), or allow a longer lock timeout", err, try+1)
+			return fmt.Errorf("%w; gave up after %d tries: %w", err, try+1, errLockHeld)
 		}
 		about.Kind, about.Reason = Retrying, err.Error()
 		s.emit(ctx, about)
@@ -168,10 +171,13 @@ func (s *session) retryLocks(ctx context.Context, about Event, work func() error
 	}
 }
 
+// errLockHeld marks the end of the retries, so that an enclosing loop does not begin them again.
+var errLockHeld = errors.New("end the transaction that holds the lock (see pg_stat_activity), or allow a longer lock timeout")
+
 func lostLock(err error) bool {
 	const lockNotAvailable, deadlock = "55P03", "40P01"
 	code := sqlState(err)
-	return code == lockNotAvailable || code == deadlock
+	return (code == lockNotAvailable || code == deadlock) && !errors.Is(err, errLockHeld)
 }
 
 func sqlState(err error) string {

@@ -71,8 +71,13 @@ func (s Source) read(name string) (*file, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &file{LocalFile: atlas.NewLocalFile(name, data), header: parseHeader(string(data))}, nil
+	f := &file{LocalFile: atlas.NewLocalFile(name, data)}
+	f.header = parseHeader(f.text())
+	return f, nil
 }
+
+// text leaves out the byte order mark that an editor may have added.
+func (f *file) text() string { return strings.TrimPrefix(string(f.Bytes()), "\ufeff") }
 
 // checkSum also gives each file its hash.
 func (s Source) checkSum(files []*file) error {
@@ -127,7 +132,7 @@ func (f *file) statements() ([]*atlas.Stmt, error) {
 	scanner := atlas.Scanner{ScannerOptions: atlas.ScannerOptions{
 		MatchBegin: true, MatchBeginAtomic: true, MatchDollarQuote: true, EscapedStringExt: true,
 	}}
-	statements, err := scanner.Scan(string(f.Bytes()))
+	statements, err := scanner.Scan(f.text())
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", f.Name(), err)
 	}
@@ -138,6 +143,6 @@ func (f *file) transactional() bool { return !slices.Contains(f.Directive("txmod
 
 // failure gives err the position of the statement that raised it.
 func (f *file) failure(statement *atlas.Stmt, err error) error {
-	before := f.Bytes()[:min(statement.Pos, len(f.Bytes()))]
-	return fmt.Errorf("%s:%d: %w", f.Name(), 1+strings.Count(string(before), "\n"), err)
+	text := f.text()
+	return fmt.Errorf("%s:%d: %w", f.Name(), 1+strings.Count(text[:min(statement.Pos, len(text))], "\n"), err)
 }

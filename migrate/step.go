@@ -117,7 +117,10 @@ func (s *session) runSteps(ctx context.Context, f *file, try int) error {
 		if try == 1 && f.contract && !s.contract && known[step.Name].Finished {
 			continue
 		}
-		if err := s.runStep(ctx, f, step, &Run{Conn: s.conn, Throttle: s.throttle}); err != nil {
+		err := s.retryLocks(ctx, Event{File: f.Name(), Step: step.Name}, func() error {
+			return s.runStep(ctx, f, step, &Run{Conn: s.conn, Throttle: s.throttle})
+		})
+		if err != nil {
 			return err
 		}
 	}

@@ -18,7 +18,8 @@ const (
 	CodeHeld = "LS002"
 )
 
-// openTries is how often a file's steps run while writers go on, before they are locked out.
+// openTries is how often a file is tried before its steps run with writers locked out.
+// Even that last try first catches up in the open, to keep the lock short.
 const openTries = 3
 
 // Up applies the pending files, each after its Go steps. It waits for any other
