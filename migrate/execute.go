@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strings"
 	"time"
 
 	atlas "ariga.io/atlas/sql/migrate"
@@ -20,7 +21,6 @@ type execution struct {
 	statements []*atlas.Stmt
 	hashes     []string // of the statements up to each one, as Atlas computes them
 	committed  int      // statements whose effect is committed
-	failed     int      // the guard that last raised CodeUnprocessed
 }
 
 func (s *session) newExecution(e entry) (*execution, error) {
@@ -62,7 +62,8 @@ func (x *execution) run(ctx context.Context, lastTry bool) error {
 }
 
 func (x *execution) atomically(ctx context.Context, lastTry bool) error {
-	started, guard, complete := time.Now(), x.failed, false
+	started, complete := time.Now(), false
+	guard := slices.IndexFunc(x.statements, func(s *atlas.Stmt) bool { return strings.Contains(s.Text, "'"+CodeUnprocessed+"'") })
 	err := x.transact(ctx, func(tx pgx.Tx) error {
 		for i := x.committed; i < len(x.statements); i++ {
 			if lastTry && i == guard {
@@ -71,9 +72,6 @@ func (x *execution) atomically(ctx context.Context, lastTry bool) error {
 				}
 			}
 			if _, err := tx.Exec(ctx, x.statements[i].Text); err != nil {
-				if sqlState(err) == CodeUnprocessed {
-					x.failed = i
-				}
 				return x.file.failure(x.statements[i], err)
 			}
 		}

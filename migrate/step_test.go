@@ -83,6 +83,23 @@ func TestStepWinsAgainstConstantWriter(t *testing.T) {
 	wantRows(t, conn, "SELECT count(*) FROM pg_tables WHERE tablename LIKE 'lockstep%'", "0")
 }
 
+func TestLockedStepsPrecedeEveryGuard(t *testing.T) {
+	url, files := pgtest.URL(t), doubling()
+	conn, writer := pgtest.ConnectTo(t, url), pgtest.ConnectTo(t, url)
+	files["3_contract.sql"] = `LOCK TABLE t;
+DO $$ BEGIN IF (SELECT twice <> 2 * n FROM t WHERE id = 4) THEN RAISE 'first' USING ERRCODE = 'LS001'; END IF; END $$;
+` + contractBody
+	round := 0
+	step := double(func(*migrate.Run) (err error) {
+		if round++; round <= 4 { // so the first guard objects only on the last try
+			_, err = writer.Exec(t.Context(), "UPDATE t SET n = 0 WHERE id = $1", round)
+		}
+		return err
+	})
+	must(t, migrate.Up(t.Context(), conn, files.source(t, step)))
+	wantRows(t, conn, "SELECT sum(twice) FROM t", "90")
+}
+
 func TestStepThatNeverSatisfiesItsGuard(t *testing.T) {
 	conn, calls := pgtest.Connect(t), 0
 	lazy := migrate.Step{Before: "3", Name: "Double", Func: func(context.Context, *migrate.Run) error { calls++; return nil }}
@@ -140,31 +157,26 @@ func TestProgressIsVisibleAndThrottleYieldsToCancel(t *testing.T) {
 	wantRows(t, watcher, "SELECT count(twice) FROM t", "8")
 }
 
-func TestBatchRetriesAfterLockTimeout(t *testing.T) {
-	url, source := pgtest.URL(t), doubling().source(t, double(succeed))
-	conn, rival := pgtest.ConnectTo(t, url), pgtest.ConnectTo(t, url)
-	must(t, migrate.Up(t.Context(), conn, source, migrate.To("2")))
-	exec(t, rival, "BEGIN; UPDATE t SET n = 105 WHERE id = 5")
-	must(t, migrate.Up(t.Context(), conn, source, migrate.LockTimeout(20*time.Millisecond, 5),
-		on(migrate.Retrying, func(migrate.Event) { exec(t, rival, "COMMIT") })))
-	wantRows(t, conn, "SELECT sum(twice) FROM t", "310")
-}
-
-func TestStepRetriesAfterLockTimeoutOutsideABatch(t *testing.T) {
-	url, step := pgtest.URL(t), double(succeed)
-	conn, rival, batches := pgtest.ConnectTo(t, url), pgtest.ConnectTo(t, url), step.Func
+func TestStepRetriesAfterLockTimeout(t *testing.T) {
+	step := double(succeed)
+	batches := step.Func
 	step.Func = func(ctx context.Context, run *migrate.Run) error {
 		if _, err := run.Conn.Exec(ctx, "SELECT count(*) FROM t"); err != nil {
 			return err
 		}
 		return batches(ctx, run)
 	}
-	source := doubling().source(t, step)
-	must(t, migrate.Up(t.Context(), conn, source, migrate.To("2")))
-	exec(t, rival, "BEGIN; LOCK TABLE t")
-	must(t, migrate.Up(t.Context(), conn, source, migrate.LockTimeout(20*time.Millisecond, 5),
-		on(migrate.Retrying, func(migrate.Event) { exec(t, rival, "COMMIT") })))
-	wantRows(t, conn, "SELECT sum(twice) FROM t", "110")
+	// The first rival holds up a batch, and the second the query before the batches.
+	for _, lock := range []string{"", "LOCK TABLE t;"} {
+		url, source := pgtest.URL(t), doubling().source(t, step)
+		conn, rival := pgtest.ConnectTo(t, url), pgtest.ConnectTo(t, url)
+		must(t, migrate.Up(t.Context(), conn, source, migrate.To("2")))
+		exec(t, rival, "BEGIN;"+lock+"UPDATE t SET n = 105 WHERE id = 5")
+		mustFail(t, migrate.Up(t.Context(), conn, source, migrate.LockTimeout(time.Millisecond, 0)), "Go step Double", "lock timeout")
+		must(t, migrate.Up(t.Context(), conn, source, migrate.LockTimeout(20*time.Millisecond, 5),
+			on(migrate.Retrying, func(migrate.Event) { exec(t, rival, "COMMIT") })))
+		wantRows(t, conn, "SELECT sum(twice) FROM t", "310")
+	}
 }
 
 func TestEveryQueryMode(t *testing.T) {

@@ -11,7 +11,8 @@ const (
 	// CodeUnprocessed is the SQLSTATE with which a file's guard says that its Go
 	// steps have rows left to handle. Up then runs the steps and the file again.
 	// On the last try it runs the steps in the file's own transaction, just
-	// before that guard, so the statements before the guard must lock out writers.
+	// before the first statement that holds the literal 'LS001', so the statements
+	// before that one must lock out the writers of every table that a guard reads.
 	CodeUnprocessed = "LS001"
 	// CodeHeld is the SQLSTATE with which the first guard of a contract file stops
 	// where there are rows, unless the setting lockstep.contract is 'on'.
