@@ -104,6 +104,13 @@ func (r *Record) Statements() []statement.Statement {
 	return statements
 }
 
+// States reports whether statements are those of the plan, in its order.
+func (r *Record) States(statements []statement.Statement) bool {
+	return slices.EqualFunc(statements, r.Refactorings, func(s statement.Statement, own Refactoring) bool {
+		return s.String() == own.Statement.String()
+	})
+}
+
 // Digest returns the digest of one of the record's files, once Files has their
 // paths. It does not depend on the version stamps, so that the rest of the
 // record does not either, nor on line ends.

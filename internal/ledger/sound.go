@@ -3,7 +3,7 @@ package ledger
 import (
 	"errors"
 	"fmt"
-	"io/fs"
+	"path"
 	"slices"
 
 	"github.com/lockstep-go/lockstep/internal/model"
@@ -12,8 +12,9 @@ import (
 // wellFormed checks what code may assume of any snapshot that was read back.
 func (s Snapshot) wellFormed() error {
 	for _, dir := range s.Packages {
-		if !fs.ValidPath(dir) {
-			return fmt.Errorf("the package %q is outside the module", dir)
+		// A workspace may keep a package beside the module.
+		if dir != path.Clean(dir) || path.IsAbs(dir) {
+			return fmt.Errorf("the package %q is no folder relative to the module", dir)
 		}
 	}
 	for i, c := range s.Classes {
@@ -22,6 +23,9 @@ func (s Snapshot) wellFormed() error {
 		}
 		if !named(c.Properties) {
 			return fmt.Errorf("a property of %s has no name", c.Name)
+		}
+		if slices.ContainsFunc(c.Indexes, func(i model.Index) bool { return len(i.Parts) == 0 }) {
+			return fmt.Errorf("%s has an index with no parts", c.Name)
 		}
 	}
 	for i, e := range s.Enums {
