@@ -36,7 +36,7 @@ func Transformed(old, new Words) string {
 			return fmt.Sprintf("%q names a computed value", word)
 		}
 	}
-	if from, to := unit(old), unit(new); from != to && from != "" && to != "" {
+	if from, to := Unit(old), Unit(new); from != to && from != "" && to != "" {
 		return fmt.Sprintf("the unit changes from %s to %s", from, to)
 	}
 	pointed := slices.Contains(pointers, old.Last())
@@ -77,7 +77,8 @@ func first(words, among Words) string {
 	return ""
 }
 
-func unit(words Words) string {
+// Unit returns the unit of measure that a name mentions, or "".
+func Unit(words Words) string {
 	for _, spellings := range units {
 		if first(words, spellings) != "" {
 			return spellings[0]
