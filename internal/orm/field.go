@@ -45,6 +45,8 @@ type occupant struct {
 	slot *slot // nil for a key or a mark
 }
 
+const maxColumns = 1600
+
 func (x *mapper) addColumn(t *Table, c Column, o origin) *Column {
 	columns := x.drafts[t].columns
 	if first := columns[c.Name]; first != nil {
@@ -53,6 +55,9 @@ func (x *mapper) addColumn(t *Table, c Column, o origin) *Column {
 	}
 	if systemColumns[c.Name] {
 		x.problems.Add(o.pos, "%s would be the column %q, which PostgreSQL keeps for itself; give it another with db:\"…\"", o.what, c.Name)
+	}
+	if len(t.Columns) == maxColumns {
+		x.problems.Add(o.pos, "%s would give the table of %s more than PostgreSQL's %d columns; split the struct, or choose inheritance=joined", o.what, x.drafts[t].origin, maxColumns)
 	}
 	columns[c.Name] = &occupant{origin: o}
 	t.Columns = append(t.Columns, &c)

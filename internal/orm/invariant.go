@@ -3,6 +3,7 @@ package orm
 import (
 	"fmt"
 	"hash/fnv"
+	"slices"
 	"strings"
 
 	"github.com/lockstep-go/lockstep/internal/sqltext"
@@ -14,8 +15,6 @@ import (
 // afresh, so of two transactions that break it together, the later one fails.
 type invariant struct {
 	code    condition
-	width   int      // how many values name a case
-	tables  []*Table // read by broken, beside those watched
 	watches []watch
 	// broken returns a query with a row if the case that values name is broken.
 	broken     func(values []string) string
@@ -65,7 +64,7 @@ var addToTally = fmt.Sprintf("set_config('lockstep.checks', left(concat(%s, '.')
 
 func (x *mapper) enforce(base string, s Subject, in invariant) {
 	x.addRule(base, s, func(name string) program {
-		p := program{tables: in.tables, body: in.body(name, s), violations: in.violations}
+		p := program{body: in.body(name, s), violations: in.violations}
 		for _, w := range in.watches {
 			p.tables, p.triggers = append(p.tables, w.table), append(p.triggers, w.trigger())
 		}
@@ -86,8 +85,8 @@ func (w watch) trigger() trigger {
 }
 
 func (in invariant) body(name string, s Subject) []string {
-	values := sqltext.Qualified("touched", valueNames(in.width))
-	lines := []string{"#variable_conflict use_column", "DECLARE", "  touched record;", "BEGIN"}
+	values := sqltext.Qualified("touched", valueNames(len(in.watches[0].values)))
+	lines := []string{"#variable_conflict use_column", "DECLARE", "  touched record;", "  locked text;", "BEGIN"}
 	lines = append(lines, in.findCase()...)
 	lines = append(lines, in.lockCase(name, values)...)
 	return append(lines,
@@ -102,8 +101,9 @@ func (in invariant) body(name string, s Subject) []string {
 }
 
 func (in invariant) findCase() []string {
-	if len(in.watches) == 1 {
-		return []string{"  " + in.watches[0].selectCase()}
+	first := in.watches[0].selectCase()
+	if !slices.ContainsFunc(in.watches[1:], func(w watch) bool { return w.selectCase() != first }) {
+		return []string{"  " + first}
 	}
 	lines := []string{"  CASE TG_ARGV[0]"}
 	for i, w := range in.watches {
@@ -113,19 +113,23 @@ func (in invariant) findCase() []string {
 }
 
 func (w watch) selectCase() string {
+	if n := len(w.values); n <= len(w.columns) && slices.Equal(w.values, sqltext.Qualified("", w.columns[:n])) {
+		return "touched := ROW(" + commas(sqltext.Qualified(string(w.side), w.columns[:n])) + ");"
+	}
 	return fmt.Sprintf("SELECT %s INTO touched FROM (SELECT %s) r;", aliased(w.values), commas(sqltext.Qualified(string(w.side), w.columns)))
 }
 
+// lockCase assigns where it could PERFORM, which would start the executor.
 func (in invariant) lockCase(name string, values []string) []string {
 	seed := fnv.New32a()
 	seed.Write([]byte(name))
 	id := fmt.Sprintf("hash_record_extended(ROW(%s), %d)", commas(in.hashable(values)), seed.Sum32())
 	lock := func(suffix string) string {
-		return fmt.Sprintf("    PERFORM pg_advisory_xact_lock_shared(%s), pg_advisory_xact_lock%s(%s);", bulkLock, suffix, id)
+		return fmt.Sprintf("    locked := pg_advisory_xact_lock_shared(%s);\n    locked := pg_advisory_xact_lock%s(%s);", bulkLock, suffix, id)
 	}
 	lines := []string{
 		fmt.Sprintf("  IF length(%s) > %d THEN", tally, bulkChecks),
-		fmt.Sprintf("    PERFORM pg_advisory_xact_lock(%s);", bulkLock),
+		fmt.Sprintf("    locked := pg_advisory_xact_lock(%s);", bulkLock),
 	}
 	for i, w := range in.watches {
 		if w.shared {
@@ -154,10 +158,11 @@ func (in invariant) hashable(values []string) []string {
 
 var unhashable = setOf("bit money tsquery tsvector")
 
+// valueNames are those that PostgreSQL gives the fields of a ROW.
 func valueNames(n int) []string {
 	names := make([]string, n)
 	for i := range names {
-		names[i] = fmt.Sprint("v", i+1)
+		names[i] = fmt.Sprint("f", i+1)
 	}
 	return names
 }

@@ -14,18 +14,19 @@ type key struct {
 	columns  []Column
 	names    [][]string // of each field's columns
 	numbered int        // the column that a shared sequence numbers
+	topmost  []*Table   // in which objects begin
 	done     bool
 }
 
 func (x *mapper) mapKeys() {
 	for _, h := range x.Model.Hierarchies() {
 		k := x.keyOf(h)
-		topmost := x.topmost(h)
+		k.topmost = slices.DeleteFunc(slices.Clone(x.ClassTables(h)), func(t *Table) bool { return len(x.drafts[t].parents) > 0 })
 		for _, t := range x.ClassTables(h) {
-			x.addKey(t, k, len(topmost) == 1)
+			x.addKey(t, k)
 		}
 		k.numbered = slices.IndexFunc(k.columns, func(c Column) bool { return c.Generation != "" })
-		if len(topmost) > 1 && k.numbered >= 0 {
+		if len(k.topmost) > 1 && k.numbered >= 0 {
 			name := k.fields[0].Class.Table + "_" + k.columns[k.numbered].Name + "_shared_seq"
 			x.Sequences = append(x.Sequences, &Sequence{Name: name, Hierarchy: h})
 		}
@@ -33,11 +34,6 @@ func (x *mapper) mapKeys() {
 			x.problems.Add(root.Pos, "%s is embedded by other entities and has no primary key; give it one", root.Name)
 		}
 	}
-}
-
-// topmost returns the tables in which the objects of a hierarchy begin.
-func (x *mapper) topmost(h *model.Hierarchy) []*Table {
-	return slices.DeleteFunc(slices.Clone(x.ClassTables(h)), func(t *Table) bool { return len(x.drafts[t].parents) > 0 })
 }
 
 func (x *mapper) keyOf(h *model.Hierarchy) *key {
@@ -85,7 +81,7 @@ func (x *mapper) hasKey(c *model.Class, f model.Field) bool {
 	return has
 }
 
-func (x *mapper) addKey(t *Table, k *key, oneTopmost bool) {
+func (x *mapper) addKey(t *Table, k *key) {
 	parents := x.drafts[t].parents
 	next := 0
 	for i, f := range k.fields {
@@ -96,7 +92,7 @@ func (x *mapper) addKey(t *Table, k *key, oneTopmost bool) {
 			if len(parents) > 0 {
 				c.Default = ""
 			}
-			if len(parents) > 0 || !oneTopmost {
+			if len(parents) > 0 || len(k.topmost) > 1 {
 				c.Generation = ""
 			}
 			x.addColumn(t, c, ofField(f))

@@ -111,7 +111,7 @@ func (x *mapper) nameAll() {
 	}
 	for _, s := range x.Sequences {
 		s.Name = x.names.derive(s.Name, "")
-		for _, t := range x.topmost(s.Hierarchy) {
+		for _, t := range x.keys[s.Hierarchy].topmost {
 			t.Columns[x.keys[s.Hierarchy].numbered].Sequence = s.Name
 		}
 	}

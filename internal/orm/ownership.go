@@ -51,13 +51,15 @@ func (x *mapper) deleteAlong(f model.Field, p Place, target Target) {
 	if f.Association.Owned {
 		x.deleteWith(stem(p.Table, target.Columns, "owned"), about(f, "owns its %s", f.Association.Target), p.Table, when, holder, referred)
 	}
-	switch owner := x.partOf[f]; {
-	case !f.Many && len(x.starts(holder.table)) == 1 && len(x.drafts[holder.table].parents) == 0:
-		// The foreign key's own cascade reaches the whole object.
-	case owner.Exists():
-		x.deleteWith(stem(p.Table, target.Columns, "cascade"), about(owner, "owns its %s", f.Class.Name), p.Table, when, referred, holder)
-	case !f.Many && f.Association.OnDelete == model.Cascade:
-		x.deleteWith(stem(p.Table, target.Columns, "cascade"), about(f, "deletes its %s with the target", f.Class.Name), p.Table, when, referred, holder)
+	s := about(f, "deletes its %s with the target", f.Class.Name)
+	if owner := x.partOf[f]; owner.Exists() {
+		s = about(owner, "owns its %s", f.Class.Name)
+	} else if f.Many || f.Association.OnDelete != model.Cascade {
+		return
+	}
+	// The foreign key's own cascade is enough where it deletes the object's only topmost row.
+	if f.Many || !slices.Equal(x.starts(holder.table), []*Table{holder.table}) {
+		x.deleteWith(stem(p.Table, target.Columns, "cascade"), s, p.Table, when, referred, holder)
 	}
 }
 
@@ -73,7 +75,7 @@ func (x *mapper) starts(t *Table) []*Table {
 	if oneRowEach(h.Strategy) {
 		return []*Table{t}
 	}
-	return slices.DeleteFunc(x.topmost(h), func(top *Table) bool { return x.Apart(top, t) })
+	return slices.DeleteFunc(slices.Clone(x.keys[h].topmost), func(top *Table) bool { return x.Apart(top, t) })
 }
 
 // deleteWith deletes all of the object at part when a row of t goes and the one at whole is gone.

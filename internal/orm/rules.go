@@ -51,11 +51,10 @@ func keyValue(t *Table, alias string) string {
 	return "ROW(" + commas(sqltext.Qualified(alias, key)) + ")::text"
 }
 
-// forbidRows enforces that no row s of t meets a condition. Columns of t name the case.
-func (x *mapper) forbidRows(base string, s Subject, in invariant, t *Table, columns []string, condition string) {
-	in.width = len(columns)
+// forbidRows enforces that no row s of t meets a condition. The row's key names the case.
+func (x *mapper) forbidRows(base string, s Subject, in invariant, t *Table, condition string) {
 	in.broken = func(values []string) string {
-		return "SELECT FROM " + from(t, "s") + where(equal(sqltext.Qualified("s", columns), values), condition)
+		return "SELECT FROM " + from(t, "s") + where(equal(sqltext.Qualified("s", t.Key), values), condition)
 	}
 	in.violations = "SELECT " + keyValue(t, "s") + " FROM " + from(t, "s") + where(condition)
 	x.enforce(base, s, in)
@@ -74,9 +73,18 @@ func (x *mapper) keepMarked(t *Table, c *Constraint, target Home) {
 		table: target.Table, side: arriving, columns: union(key, markColumns(target.Marks)),
 		values: sqltext.Qualified("", key), when: "(" + marked("NEW", target.Marks) + ") IS NOT TRUE",
 	}
-	condition := exists(target.Table, "o", equal(sqltext.Qualified("o", key), sqltext.Qualified("s", c.Columns)), "("+marked("o", target.Marks)+") IS NOT TRUE")
-	x.forbidRows(stem(t, c.Columns, "class"), c.Subject,
-		invariant{code: foreignKeyViolation, watches: []watch{referring, unmarked}}, t, c.Columns, condition)
+	misses := func(values []string) string {
+		return exists(target.Table, "o", equal(sqltext.Qualified("o", key), values), "("+marked("o", target.Marks)+") IS NOT TRUE")
+	}
+	columns := sqltext.Qualified("s", c.Columns)
+	x.enforce(stem(t, c.Columns, "class"), c.Subject, invariant{
+		code: foreignKeyViolation, watches: []watch{referring, unmarked},
+		// As a join, this could be planned to read all the rows that refer to a sound target.
+		broken: func(values []string) string {
+			return "SELECT" + where(misses(values), exists(t, "s", equal(columns, values)))
+		},
+		violations: "SELECT " + keyValue(t, "s") + " FROM " + from(t, "s") + where(misses(columns)),
+	})
 }
 
 // requireRow makes the key of each instance in h appear in one of sources.
@@ -88,7 +96,7 @@ func (x *mapper) requireRow(base string, s Subject, h Home, sources []rows) {
 		in.watches = append(in.watches, source.watch(leaving))
 		conditions = append(conditions, "NOT "+source.include(sqltext.Qualified("s", t.Key)))
 	}
-	x.forbidRows(base, s, in, t, t.Key, all(conditions...))
+	x.forbidRows(base, s, in, t, all(conditions...))
 }
 
 // requireEnds enforces required on the ends that have no column of their own (MC5).
@@ -156,8 +164,8 @@ func keysIn(t *Table) tuples {
 
 // forbidRepeats enforces that no tuple is in two of groups.
 func (x *mapper) forbidRepeats(base string, s Subject, code condition, groups [][]tuples) {
-	in := invariant{code: code, width: len(groups[0][0].values)}
-	names := sqltext.Qualified("", valueNames(in.width))
+	in := invariant{code: code}
+	names := sqltext.Qualified("", valueNames(len(groups[0][0].values)))
 	var keyed []string
 	for i, group := range groups {
 		for _, v := range group {
@@ -211,6 +219,6 @@ func (x *mapper) checkAcross(base string, s Subject, sources []source, check str
 			table: source.table, side: arriving, updateOnly: i > 0, columns: union(t.Key, source.columns), values: sqltext.Qualified("", t.Key),
 		})
 	}
-	x.forbidRows(base, s, in, t, t.Key,
+	x.forbidRows(base, s, in, t,
 		fmt.Sprintf("EXISTS (SELECT FROM (SELECT %s FROM %s%s) whole WHERE NOT (%s))", commas(columns), commas(tables), where(joins...), check))
 }
