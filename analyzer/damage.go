@@ -1,0 +1,50 @@
+package analyzer
+
+import (
+	"go/token"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/lockstep-go/lockstep/analyzer/internal/source"
+)
+
+// reportDamage reports the broken declarations that the model may depend on.
+func (r *reader) reportDamage() {
+	for _, p := range r.tree.Parsed() {
+		for _, f := range p.Files() {
+			for _, d := range f.Damage {
+				if r.matters(p, f, d) {
+					r.problems.Include(d.Problem)
+				}
+			}
+			for _, repeat := range f.Repeats {
+				if d := repeat.First; r.entities[d] != nil || r.enums[d] != nil {
+					r.problems.Add(repeat.Again.Pos, "%s is declared again; the first is at %s, so remove one", d.Name, d.Pos)
+				}
+			}
+		}
+	}
+}
+
+func (r *reader) matters(p *source.Package, f *source.File, d source.Damage) bool {
+	// A quote or comment that is not closed swallows the declarations after it.
+	declares := func(keyword token.Token) bool {
+		return d.Keyword == keyword || strings.Contains(d.Text, "\n"+keyword.String()+" ")
+	}
+	words := map[string]bool{}
+	for word := range strings.FieldsFuncSeq(d.Text, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) && r != '_' }) {
+		words[word] = true
+	}
+	switch {
+	case strings.Contains(d.Text, directivePrefix):
+		return true
+	case d.Keyword == token.IMPORT:
+		return slices.ContainsFunc(r.order, func(e *entity) bool { return e.decl.File == f })
+	case declares(token.TYPE) && (r.dialect.mayDeclare(d.Text) || slices.ContainsFunc(p.Missed(), func(name string) bool { return words[name] })):
+		return true
+	case r.Tags != Lockstep && strings.Contains(d.Text, " TableName("):
+		return true
+	}
+	return declares(token.CONST) && slices.ContainsFunc(p.Decls(), func(decl *source.Decl) bool { return r.enums[decl] != nil && words[decl.Name] })
+}

@@ -1,0 +1,27 @@
+package analyzer
+
+import (
+	"github.com/lockstep-go/lockstep/analyzer/internal/source"
+	"github.com/lockstep-go/lockstep/internal/model"
+	"github.com/lockstep-go/lockstep/internal/sqltext"
+)
+
+// enum returns the enum of d, and reads it if it is new.
+func (r *reader) enum(d *source.Decl) *model.Enum {
+	if e := r.enums[d]; e != nil {
+		return e
+	}
+	e := &model.Enum{
+		Name: model.EnumName(fullName(d)), Package: d.Package.Dir, TypeName: sqltext.Fit(snake(d.Name)),
+		Was: r.directivesOf(d).class.Was, Pos: d.Pos,
+	}
+	for _, c := range d.Constants() {
+		if !c.Evaluated {
+			r.problems.Add(c.Pos, "the value of %s cannot be worked out; write it as a string literal", c.Name)
+			c.Value = c.Name
+		}
+		e.Values = append(e.Values, model.EnumValue{Name: c.Name, Label: c.Value, Pos: c.Pos})
+	}
+	r.enums[d] = e
+	return e
+}
