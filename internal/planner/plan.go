@@ -11,6 +11,9 @@ type Plan struct {
 	// Losses say, a sentence each, which data it destroys. A plan with any
 	// needs force when it is a way down.
 	Losses []string
+	// LossQueries find the rows whose data it destroys. If none finds any, nothing
+	// is lost. They are nil where not every loss can be asked for in advance.
+	LossQueries []string
 	// Notes are what else a reviewer should know, a sentence each.
 	Notes []string
 	// Irreversible says why there is no way down. The plan of that way then has
