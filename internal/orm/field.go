@@ -90,7 +90,7 @@ func (x *mapper) mapFields() {
 
 func inSideTable(f model.Field) bool { return f.Many && (f.InTable || f.Association != nil) }
 
-func columnStem(f model.Field) string { return cmp.Or(f.Column, snake(string(f.Name))) }
+func columnStem(f model.Field) string { return cmp.Or(f.Column, sqltext.Snake(string(f.Name))) }
 
 // valueColumn returns the column of a value as it is where all rows have the field.
 func (x *mapper) valueColumn(f model.Field) Column {

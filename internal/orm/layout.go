@@ -212,5 +212,5 @@ func discriminator(set model.Generalization) string {
 	if set.Name == "" {
 		return sqltext.Fit(word(set.Parent) + "_type")
 	}
-	return sqltext.Fit(snake(set.Name))
+	return sqltext.Fit(sqltext.Snake(set.Name))
 }

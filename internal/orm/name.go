@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/lockstep-go/lockstep/internal/model"
 	"github.com/lockstep-go/lockstep/internal/sqltext"
@@ -140,20 +139,7 @@ func (x *mapper) reservePrescribed(t *Table) {
 
 // word is a class's name in marks and views, where its package plays no part.
 func word(c *model.Class) string {
-	return snake(string(c.Name[strings.LastIndexByte(string(c.Name), '.')+1:]))
-}
-
-func snake(name string) string {
-	runes := []rune(name)
-	var out strings.Builder
-	for i, r := range runes {
-		if i > 0 && unicode.IsUpper(r) && runes[i-1] != '_' &&
-			(!unicode.IsUpper(runes[i-1]) || i+1 < len(runes) && unicode.IsLower(runes[i+1])) {
-			out.WriteByte('_')
-		}
-		out.WriteRune(unicode.ToLower(r))
-	}
-	return out.String()
+	return sqltext.Snake(string(c.Name[strings.LastIndexByte(string(c.Name), '.')+1:]))
 }
 
 func setOf(words string) map[string]bool {

@@ -50,7 +50,7 @@ func (x *mapper) constrainSets() {
 		x.constrainMarks(n)
 		covered := n.fate == flattened || !n.Abstract || len(n.children) == 0
 		for _, set := range n.sets {
-			name := cmp.Or(snake(set.Name), "type")
+			name := cmp.Or(sqltext.Snake(set.Name), "type")
 			if set.Complete {
 				x.cover(n, name, set.Members)
 				covered = true
