@@ -51,15 +51,11 @@ func Load(ctx context.Context, o Options) (*model.Model, error) {
 
 // LoadAt reads a commit, from git's objects.
 func LoadAt(ctx context.Context, repo *git.Repo, commit git.Commit, o Options) (*model.Model, error) {
-	root, err := repo.Rel(o.Root)
+	c, err := atCommit(repo, commit, o)
 	if err != nil {
 		return nil, err
 	}
-	dir, err := repo.Rel(cmp.Or(o.Dir, o.Root))
-	if err != nil {
-		return nil, err
-	}
-	return load(ctx, source.Config{FS: repo.FS(commit), Root: root, Dir: dir, Disk: repo.Root}, o)
+	return load(ctx, c, o)
 }
 
 // LoadFS reads a file system. Root and Dir are paths in it, and its top if empty.
@@ -74,6 +70,19 @@ func Packages(ctx context.Context, o Options) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
+	return folders(ctx, c, o)
+}
+
+// PackagesAt is Packages for a commit.
+func PackagesAt(ctx context.Context, repo *git.Repo, commit git.Commit, o Options) ([]string, error) {
+	c, err := atCommit(repo, commit, o)
+	if err != nil {
+		return nil, err
+	}
+	return folders(ctx, c, o)
+}
+
+func folders(ctx context.Context, c source.Config, o Options) ([]string, error) {
 	packages, err := source.NewTree(ctx, c).Match(o.patterns())
 	dirs := make([]string, len(packages))
 	for i, p := range packages {
@@ -87,6 +96,15 @@ func (o Options) patterns() []string {
 		return []string{"."}
 	}
 	return o.Patterns
+}
+
+func atCommit(repo *git.Repo, commit git.Commit, o Options) (source.Config, error) {
+	root, err := repo.Rel(o.Root)
+	if err != nil {
+		return source.Config{}, err
+	}
+	dir, err := repo.Rel(cmp.Or(o.Dir, o.Root))
+	return source.Config{FS: repo.FS(commit), Root: root, Dir: dir, Disk: repo.Root}, err
 }
 
 // onDisk opens the whole volume, since a workspace reaches above the module.
