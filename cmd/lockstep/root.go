@@ -18,6 +18,14 @@ var commands = []struct {
 	{groupDeploy, newDown},
 	{groupDeploy, newStatus},
 	{groupDeploy, newBaseline},
+	{groupWrite, newInit},
+	{groupWrite, newGenerate},
+	{groupWrite, newNew},
+	{groupWrite, newHash},
+	{groupWrite, newSchema},
+	{groupTeam, newDiff},
+	{groupTeam, newCheck},
+	{groupTeam, newRebase},
 	{"", newVersion},
 }
 

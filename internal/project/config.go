@@ -48,7 +48,11 @@ func readConfig(root, shown string) (Config, error) {
 	if err != nil {
 		return Config{}, err
 	}
-	r := configReader{file: shown, config: Config{Dir: "migrations"}}
+	return parseConfig(shown, text)
+}
+
+func parseConfig(file, text string) (Config, error) {
+	r := configReader{file: file, config: Config{Dir: "migrations"}}
 	r.read(text)
 	return r.config, r.problems.Err()
 }

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+
+	"github.com/lockstep-go/lockstep/internal/folder"
 )
 
 // Project is a module that Lockstep was started in. Its paths are absolute.
@@ -13,6 +15,8 @@ type Project struct {
 	// Migrations is the migration folder. It may not exist yet.
 	Migrations string
 	Config     Config
+	// Waiting, if set, is called when a command has to wait for another that writes.
+	Waiting func()
 }
 
 // Open finds the project that dir lies in. Its root is the nearest folder with
@@ -70,6 +74,16 @@ func (p *Project) Show(path string) string {
 		return rel
 	}
 	return path
+}
+
+// inFolder returns the absolute path of a file of the migration folder.
+func (p *Project) inFolder(file string) string {
+	return filepath.Join(p.Migrations, filepath.FromSlash(file))
+}
+
+// Folder reads the migration folder in the work tree.
+func (p *Project) Folder() (*folder.Folder, error) {
+	return folder.Read(os.DirFS(p.Migrations), p.Show(p.Migrations))
 }
 
 func exists(path string) bool {
