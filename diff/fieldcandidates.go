@@ -162,16 +162,17 @@ func (q *inquiry) destinations(c *model.Class) []destination {
 
 func (q *inquiry) towards(c *model.Class, to destination) []candidate[model.Field] {
 	r := q.rest()
-	company := slices.ContainsFunc(c.Fields(), func(f model.Field) bool {
+	party := filter(c.Fields(), func(f model.Field) bool {
 		d, _ := splitName(q.New, r.carriedTo[fieldName(f)])
 		return d == to.class || r.isGone[f] && f.KeyIndex() < 0 && slices.Contains(to.fields, to.class.Field(f.Name))
 	})
 	var places layout[model.Field]
-	if company || to.along {
+	if len(party) > 0 || to.along {
 		places = q.layout(c, to.class, to.fields)
 	}
 	var all []candidate[model.Field]
 	for _, f := range r.gone[c] {
+		company := len(party) > 0 && only(party) != f
 		for _, g := range to.fields {
 			p := pair{Old: f, New: model.Field{Class: to.class, Property: g.Property}}
 			if q.affinity(p) == foreign || f.Name == "ID" && f.KeyIndex() >= 0 || q.sameRows(p) {
@@ -180,10 +181,13 @@ func (q *inquiry) towards(c *model.Class, to destination) []candidate[model.Fiel
 			candidate := q.compareFields(p)
 			candidate.add(to.points, "")
 			points, text := places.compare(f, g)
-			if !company {
+			switch {
+			case company:
+				candidate.add(-to.points, "other fields go there too")
+			case to.along:
 				points = min(points, nearPosition)
-			} else if f.Name != g.Name {
-				candidate.add(max(0, -to.points), "other fields go there too")
+			default:
+				points = 0
 			}
 			candidate.add(points, text)
 			if d := q.successor(c); d != nil && q.New.Field(d, f.Name).Exists() && q.New.Target(q.New.Field(d, f.Name)) == to.class {
