@@ -53,7 +53,7 @@ func story(t *testing.T, versions ...version) (in Input, loads *int) {
 		*loads++
 		return analyzer.LoadAt(t.Context(), repo, c, options(root))
 	}}
-	return Input{Old: load(t, versions[0].model), New: load(t, versions[len(versions)-1].model, ""), History: h}, loads
+	return Input{Old: load(t, versions[0].model), New: load(t, versions[len(versions)-1].model), History: h}, loads
 }
 
 func expect(t *testing.T, in Input, want, evidence string) {
