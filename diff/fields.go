@@ -66,9 +66,8 @@ func askFields(q *inquiry) []question {
 			q.offerTogether(&asked, party, ranked)
 		}
 		q.offerFatesOf(&asked, f, ranked[f], compounds[f])
-		if first := ranked[f]; first.sure() {
-			from, _ := q.followed(pairOf(first.candidates[0]))
-			asked.follows = from != nil && q.journey(pairOf(first.candidates[0])) == renamed
+		if first := ranked[f]; first.sure() && q.journey(pairOf(first.candidates[0])) == renamed {
+			asked.follows, _ = q.followed(pairOf(first.candidates[0]))
 		}
 		questions = append(questions, asked)
 	}

@@ -43,7 +43,8 @@ func (q *inquiry) mayContinue(part *model.Class) bool {
 // content returns what an inlined class has to give: its stored fields but for its surrogate key and the reference.
 func (q *inquiry) content(part, other *model.Class) []model.Field {
 	return filter(part.Fields(), func(f model.Field) bool {
-		return f.Stored() && len(f.Members) == 0 && f.Name != "ID" && f.Generation == "" && q.Old.Target(f) != other
+		joins := slices.ContainsFunc(q.joins(q.Old, part), func(j join) bool { return j.other(part) == other && slices.Contains(j.from, f) })
+		return f.Stored() && len(f.Members) == 0 && f.Name != "ID" && f.Generation == "" && q.Old.Target(f) != other && !joins
 	})
 }
 

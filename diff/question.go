@@ -13,8 +13,8 @@ type question struct {
 	subject statement.Name
 	text    string
 	options []*option
-	// follows says that the first choice only repeats the rename of a struct, and so belongs to that answer.
-	follows bool
+	// follows is the old struct whose rename the first choice only repeats, so that it belongs to that answer.
+	follows *model.Class
 	// final says that no later topic asks about the subject, so that it is shown even if no choice fits.
 	final bool
 }
@@ -65,7 +65,7 @@ func (a *assumption) put(questions []question) {
 	for _, asked := range a.assumeFirsts(questions) {
 		first := &asked.options[0].Choice
 		premises := a.premises(first.Statements())
-		if owner := only(premises); owner != nil && asked.follows && first.Safe {
+		if owner := a.owners[asked.follows]; owner != nil && first.Safe && (len(premises) == 0 || only(premises) == owner) {
 			owner.Also, owner.Carries = append(owner.Also, first.Statements()...), append(owner.Carries, first.Carries...)
 			continue
 		}
