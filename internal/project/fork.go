@@ -2,10 +2,15 @@ package project
 
 import (
 	"bytes"
+	"cmp"
+	"context"
 	"fmt"
+	"maps"
+	"path"
 	"slices"
 
 	"github.com/lockstep-go/lockstep/internal/folder"
+	"github.com/lockstep-go/lockstep/internal/git"
 	"github.com/lockstep-go/lockstep/internal/ledger"
 	"github.com/lockstep-go/lockstep/internal/model"
 	"github.com/lockstep-go/lockstep/internal/rebase"
@@ -16,6 +21,7 @@ type fork struct {
 	work, onto *folder.Folder
 	side       *folder.Folder // may be nil
 	ontoLock   *ledger.Lock
+	twins      map[string]bool
 
 	base   ledger.Name      // the newest plan that both have
 	theirs []*ledger.Record // the plans of onto since then
@@ -25,8 +31,8 @@ type fork struct {
 	handWritten  []ledger.Name // this branch's
 }
 
-func (s *source) findFork(work *folder.Folder, b branches) (f *fork, err error) {
-	f = &fork{work: work}
+func (s *source) findFork(ctx context.Context, work *folder.Folder, b branches) (f *fork, err error) {
+	f = &fork{work: work, twins: map[string]bool{}}
 	if f.onto, err = s.folderAt(b.onto); err != nil {
 		return nil, err
 	}
@@ -34,7 +40,7 @@ func (s *source) findFork(work *folder.Folder, b branches) (f *fork, err error) 
 		return nil, fmt.Errorf("the other branch's migrations must be put right first:\n%w", err)
 	}
 	if b.side != "" {
-		if f.side, err = s.folderAt(b.side); err != nil {
+		if err := s.findTwins(ctx, f, b); err != nil {
 			return nil, err
 		}
 	}
@@ -59,23 +65,34 @@ func (s *source) findFork(work *folder.Folder, b branches) (f *fork, err error) 
 	return f, nil
 }
 
-// isOurs reports whether this branch has a file that the other has not, be it
-// under the same name: two migrations can be made in the same second.
-func (f *fork) isOurs(file string) bool {
-	if !f.onto.Has(file) {
-		return true
+// findTwins finds the files that both branches have added under one name, as two migrations made in the same second do.
+func (s *source) findTwins(ctx context.Context, f *fork, b branches) (err error) {
+	parted := s.ask(ctx, "merge-base", string(b.onto), string(b.side))
+	if f.side, err = s.folderAt(b.side); err != nil || len(parted) != 1 {
+		return err
 	}
-	if f.side == nil || !f.side.Has(file) {
-		return false
+	shared, err := s.folderAt(git.Commit(parted[0]))
+	if err != nil {
+		return err
 	}
-	merged, _ := f.work.ReadFile(file)
-	if ledger.Conflict(file, string(merged)) == nil {
-		return false
+	for _, file := range f.side.Paths() {
+		if f.onto.Has(file) && !shared.Has(file) && (path.Ext(file) == ".sql" || path.Ext(file) == ".json") {
+			ours, _ := f.side.ReadFile(file)
+			theirs, _ := f.onto.ReadFile(file)
+			if !bytes.Equal(ours, theirs) {
+				f.twins[file] = true
+			}
+		}
 	}
-	ours, _ := f.side.ReadFile(file)
-	theirs, _ := f.onto.ReadFile(file)
-	return !bytes.Equal(ours, theirs)
+	merged := len(s.ask(ctx, "rev-list", "-1", string(b.onto), "--not", "HEAD", string(cmp.Or(s.find(ctx, "MERGE_HEAD"), "HEAD")), "--")) == 0
+	if len(f.twins) > 0 && !merged {
+		return fmt.Errorf("%s is not in this branch; merge %.7s first", f.onto.At(slices.Min(slices.Collect(maps.Keys(f.twins)))), b.onto)
+	}
+	return nil
 }
+
+// isOurs reports whether this branch has a file that the other has not.
+func (f *fork) isOurs(file string) bool { return !f.onto.Has(file) || f.twins[file] }
 
 // traceOurs follows this branch's plans back from the newest to one that both have.
 func (f *fork) traceOurs() error {

@@ -1,7 +1,9 @@
 package project
 
 import (
+	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"path"
@@ -63,18 +65,20 @@ func (p *Project) configure(o InitOptions) ([]byte, error) {
 	if o.Dir == "" && o.Tags == "" && len(o.Packages) == 0 {
 		return nil, nil
 	}
-	text, err := yaml.Marshal(wanted)
-	if err != nil {
+	var text bytes.Buffer
+	encoder := yaml.NewEncoder(&text)
+	encoder.SetIndent(2)
+	if err := errors.Join(encoder.Encode(wanted), encoder.Close()); err != nil {
 		return nil, err
 	}
 	shown := p.Show(filepath.Join(p.Root, ConfigName))
-	config, err := parseConfig("", string(text))
+	config, err := parseConfig("", text.String())
 	if err != nil {
 		return nil, err
 	}
 	if !exists(filepath.Join(p.Root, ConfigName)) {
 		p.Config, p.Migrations = config, filepath.Join(p.Root, filepath.FromSlash(config.Dir))
-		return text, nil
+		return text.Bytes(), nil
 	}
 	if o.Dir != "" && config.Dir != p.Config.Dir || o.Tags != "" && config.Tags != p.Config.Tags ||
 		len(o.Packages) > 0 && !slices.Equal(config.Packages, p.Config.Packages) {

@@ -31,7 +31,7 @@ func (p *Project) Rebase(ctx context.Context, o RebaseOptions) (*Outcome, error)
 		if err != nil || b.onto == "" {
 			return err
 		}
-		f, err := source.findFork(a.writer.Folder, b)
+		f, err := source.findFork(ctx, a.writer.Folder, b)
 		if err != nil {
 			return err
 		}

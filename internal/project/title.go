@@ -9,8 +9,8 @@ import (
 	"github.com/lockstep-go/lockstep/internal/statement"
 )
 
-// routine verbs give a migration its title only if it has no other, and the later of them first.
-var routine = []statement.Verb{statement.Link, statement.Fill, statement.Alter, statement.Add}
+// routine verbs give a migration its title only if it has no other, and then in this order.
+var routine = []statement.Verb{statement.Add, statement.Link, statement.Fill, statement.Alter}
 
 var wordBoundary = regexp.MustCompile(`([\p{Ll}\d])(\p{Lu})|(\p{Lu})(\p{Lu}\p{Ll}{2})`)
 
@@ -24,12 +24,7 @@ func title(r *ledger.Record) string {
 	case len(r.Refactorings) == 0:
 		return "update_model"
 	}
-	rank := func(s statement.Statement) int {
-		if i := slices.Index(routine, s.Verb); i >= 0 {
-			return len(routine) - i
-		}
-		return 0
-	}
+	rank := func(s statement.Statement) int { return slices.Index(routine, s.Verb) }
 	lead := slices.MinFunc(r.Statements(), func(a, b statement.Statement) int { return rank(a) - rank(b) })
 	subject := lead.Left[0]
 	if len(lead.Right) > 0 && slices.Contains([]statement.Verb{statement.Extract, statement.Merge, statement.Partition}, lead.Verb) {

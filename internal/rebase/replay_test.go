@@ -76,7 +76,7 @@ func TestReplay(t *testing.T) {
 		{"a value object is renamed", "A: T.X",
 			[]string{"A: S.X", "rename A.T -> A.S"},
 			[]string{"A: T.X T.N", `fill A.T.N using "t_x"`},
-			`fill A.S.N using "\"s_x\""`, ""},
+			`fill A.S.N using "s_x"`, ""},
 		{"src and dst tell two columns apart", "A: X N; B: N",
 			[]string{"A: X N; B: M", "rename B.N -> B.M"},
 			[]string{"A: N; B: N X", `move A.X -> B.X on "src.n = dst.n"`},

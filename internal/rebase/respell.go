@@ -2,6 +2,7 @@ package rebase
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -144,7 +145,7 @@ func (s *scope) rewrite(sql *model.Expression) error {
 			return err
 		}
 		if name != w.token.Name() {
-			w.token.Text = sqltext.Ident(name)
+			w.token.Text = spelled(name)
 		}
 	}
 	var out strings.Builder
@@ -153,6 +154,20 @@ func (s *scope) rewrite(sql *model.Expression) error {
 	}
 	*sql = model.Expression(out.String())
 	return nil
+}
+
+// The only reserved words with an underscore are such as current_date and session_user.
+var (
+	compound = regexp.MustCompile(`^[a-z][a-z0-9]*(_[a-z0-9]+)+$`)
+	reserved = regexp.MustCompile(`^current_|_user$`)
+)
+
+// spelled quotes a name unless it plainly needs no quotes, which read badly inside a statement's.
+func spelled(name string) string {
+	if compound.MatchString(name) && !reserved.MatchString(name) {
+		return name
+	}
+	return sqltext.Ident(name)
 }
 
 // tablesIn returns the classes whose tables the words may name, by those names.
