@@ -2,59 +2,11 @@ package diff
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/lockstep-go/lockstep/internal/model"
 	"github.com/lockstep-go/lockstep/internal/statement"
 	"github.com/lockstep-go/lockstep/templates"
 )
-
-// offshoot is a new class that an old one may have been extracted into.
-type offshoot struct {
-	target *model.Class
-	links  []model.Field // the new references between the two, on either side
-}
-
-// offshoots returns the classes without rows of their own that a new reference links to what c becomes.
-func (q *inquiry) offshoots(c *model.Class) []offshoot {
-	d := q.successor(c)
-	if d == nil {
-		return nil
-	}
-	var all []offshoot
-	add := func(target *model.Class, link model.Field) {
-		if target == nil || !link.Stored() || len(q.forerunners(target)) > 0 || q.New.Hierarchy(target) == q.New.Hierarchy(d) {
-			return
-		}
-		i := slices.IndexFunc(all, func(o offshoot) bool { return o.target == target })
-		if i < 0 {
-			i, all = len(all), append(all, offshoot{target: target})
-		}
-		all[i].links = append(all[i].links, link)
-	}
-	for _, g := range q.New.Visible(d) {
-		add(q.New.Target(g), g)
-	}
-	for _, g := range q.New.Referrers(d) {
-		add(g.Class, g)
-	}
-	return all
-}
-
-// room returns the fields of the offshoot that could take values from c.
-func (q *inquiry) room(o offshoot, c *model.Class) []model.Field {
-	return filter(q.New.Visible(o.target), func(g model.Field) bool {
-		natural := g.KeyIndex() >= 0 && g.Generation == "" && g.Name != "ID" && q.rest().begun[o.target]
-		return (natural || q.open(g, c)) && !slices.Contains(o.links, g) && !q.claims.new[fieldName(g)]
-	})
-}
-
-// linkFor returns the link that f is named after, as HomeStreet and Home.Street are after Home.
-func (o offshoot) linkFor(f model.Field) model.Field {
-	return only(filter(o.links, func(link model.Field) bool {
-		return len(o.links) > 1 && link.Class != o.target && strings.HasPrefix(string(f.Name), string(link.Name))
-	}))
-}
 
 // extraction is the fields that go from one class to an offshoot by one link.
 type extraction struct {
@@ -95,44 +47,55 @@ func extractions(q *inquiry) []proposal {
 	return proposals
 }
 
+// evidentExtractions returns none unless every field of c that keeps name and type has one place to go.
 func (q *inquiry) evidentExtractions(c *model.Class) []extraction {
-	r := q.rest()
-	type found struct {
-		pair
-		link model.Field
-	}
-	var all []found
-	uses := map[found]int{}
+	var all []extraction
+	uses := map[model.Field]int{}
 	for _, o := range q.offshoots(c) {
-		if slices.Contains(r.sources[o.target], c) || q.mayBeRenamed(o.target, c) {
+		if slices.Contains(q.rest().sources[o.target], c) || q.mayBeRenamed(o.target, c) {
 			continue
 		}
-		for _, g := range q.room(o, c) {
-			for _, f := range c.Fields() {
-				p := pair{Old: f, New: model.Field{Class: o.target, Property: g.Property}}
-				kept := r.isGone[f] && f.KeyIndex() < 0 && (g.Answers(f.Name) || nestedIn(f, g)) && q.sameType(p) && !q.contested(p)
-				if kept || g.Property.Was != "" && slices.Contains(q.openHints(), pair{Old: f, New: g}) {
-					all = append(all, found{p, o.linkFor(f)})
-					uses[found{pair: pair{Old: f}}]++
-					uses[found{pair{New: p.New}, o.linkFor(f)}]++
+		for _, pairs := range groupBy(q.keptIn(o, c), func(p pair) model.Field { return o.linkFor(p.Old) }) {
+			if len(unrivalled(pairs)) < len(pairs) {
+				return nil
+			}
+			all = append(all, extraction{pairs, o.linkFor(pairs[0].Old)})
+			for _, p := range pairs {
+				if uses[p.Old]++; uses[p.Old] > 1 {
+					return nil
 				}
 			}
 		}
 	}
-	if slices.ContainsFunc(all, func(x found) bool {
-		return uses[found{pair: pair{Old: x.Old}}]+uses[found{pair{New: x.New}, x.link}] > 2
-	}) {
-		return nil
-	}
-	var extractions []extraction
-	for _, same := range groupBy(all, func(x found) found { return found{pair{New: model.Field{Class: x.New.Class}}, x.link} }) {
-		e := extraction{link: same[0].link}
-		for _, x := range same {
-			e.pairs = append(e.pairs, x.pair)
+	return filter(all, func(e extraction) bool { return !q.mayTakeMore(e, uses) })
+}
+
+// keptIn pairs the fields of c with those of the offshoot that have their names and types, or hints that name them.
+func (q *inquiry) keptIn(o offshoot, c *model.Class) []pair {
+	var pairs []pair
+	room := q.room(o, c)
+	for _, f := range c.Fields() {
+		for _, g := range room {
+			p := pair{Old: f, New: model.Field{Class: o.target, Property: g.Property}}
+			kept := q.rest().isGone[f] && f.KeyIndex() < 0 && (g.Answers(f.Name) || nestedIn(f, g)) && q.sameType(p) && !q.contested(p)
+			if kept || g.Property.Was != "" && slices.Contains(q.openHints(), pair{Old: f, New: g}) {
+				pairs = append(pairs, p)
+			}
 		}
-		extractions = append(extractions, e)
 	}
-	return extractions
+	return pairs
+}
+
+// mayTakeMore reports whether another gone field may go along under a new name. All are then
+// asked about as one, since which rows are made depends on all the fields that are extracted.
+func (q *inquiry) mayTakeMore(e extraction, placed map[model.Field]int) bool {
+	source, target := e.pairs[0].Old.Class, e.pairs[0].New.Class
+	room := filter(q.room(q.offshoot(source, target), source), func(g model.Field) bool {
+		return !slices.ContainsFunc(e.pairs, func(p pair) bool { return p.New.Property == g.Property })
+	})
+	return slices.ContainsFunc(q.rest().gone[source], func(f model.Field) bool {
+		return placed[f] == 0 && slices.ContainsFunc(room, func(g model.Field) bool { return q.affinity(pair{Old: f, New: g}) >= kindred })
+	})
 }
 
 // mayBeRenamed reports whether the new class d, which is linked to c, may be a
@@ -161,7 +124,7 @@ func (e extraction) statement() statement.Statement {
 func (q *inquiry) offerExtractions(asked *question, sure bool, evidence []string, pairs []pair) {
 	source, target := pairs[0].Old.Class, pairs[0].New.Class
 	because := func(reason string) []string { return append(slices.Clip(evidence), reason) }
-	o := only(filter(q.offshoots(source), func(o offshoot) bool { return o.target == target }))
+	o := q.offshoot(source, target)
 	if link := o.linkFor(pairs[0].Old); link.Exists() {
 		asked.offer(sure, because("named after "+link.String()), extraction{pairs, link}.statement())
 	}

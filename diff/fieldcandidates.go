@@ -211,10 +211,8 @@ func (q *inquiry) seat(c candidate[model.Field]) string {
 // extractionLink returns the name of the one of several links that the old field is named after, if any.
 func (q *inquiry) extractionLink(p pair) string {
 	if len(q.forerunners(p.New.Class)) == 0 {
-		for _, o := range q.offshoots(p.Old.Class) {
-			if link := o.linkFor(p.Old); o.target == p.New.Class && link.Exists() {
-				return string(link.Name)
-			}
+		if link := q.offshoot(p.Old.Class, p.New.Class).linkFor(p.Old); link.Exists() {
+			return string(link.Name)
 		}
 	}
 	return ""

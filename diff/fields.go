@@ -123,6 +123,9 @@ func (q *inquiry) offerTogether(asked *question, party []model.Field, ranked map
 	switch q.journey(pairs[0]) {
 	case extracted:
 		q.offerExtractions(asked, sure, evidence, pairs)
+		if kept := filter(pairs, q.keepsName); len(kept) > 0 {
+			q.offerExtractions(asked, false, []string{"only the fields that keep their names"}, kept)
+		}
 	case moved:
 		q.offerMoves(asked, sure, evidence, pairwise(statement.Move, pairs), pairs[0])
 	default:

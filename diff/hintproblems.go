@@ -60,7 +60,9 @@ func (q *inquiry) unmatchedHints() []model.Field {
 	for _, g := range q.hints.fields {
 		was := g.Property.Was
 		// The struct may turn out to be a gone one renamed.
-		awaited := func(c *model.Class) bool { return q.successor(c) == nil && q.Old.Field(c, model.PropertyName(was)).Exists() }
+		awaited := func(c *model.Class) bool {
+			return q.successor(c) == nil && q.Old.Field(c, model.PropertyName(was)).Exists()
+		}
 		if len(q.hints.recorded[was]) > 0 || q.hintSources(g) != nil || q.rest().begun[g.Class] && slices.ContainsFunc(q.Old.Classes, awaited) {
 			matched[site{g.Property.Pos, was}] = true
 		} else if !q.claims.new[fieldName(g)] {
