@@ -124,7 +124,7 @@ func load(ctx context.Context, c source.Config, o Options) (*model.Model, error)
 	if !ok {
 		return nil, fmt.Errorf("unknown tags %q; use gorm, bun or db", o.Tags)
 	}
-	c.Known = isKnown
+	c.Known, c.Builtin = isKnown, builtinStructs
 	tree := source.NewTree(ctx, c)
 	packages, err := tree.Match(o.patterns())
 	if err != nil {

@@ -112,14 +112,16 @@ const (
 	listOf                  // an array of its argument
 	rangeOf                 // a range of its argument
 	noData                  // a struct with nothing to store
-	gormModel
 )
 
 var knownRoles = map[string]role{
 	"sql.Null": nullOf, "null.Value": nullOf, "datatypes.Null": nullOf,
 	"pgtype.Array": listOf, "pgtype.FlatArray": listOf, "pgtype.Range": rangeOf,
 	"sync.Mutex": noData, "sync.RWMutex": noData, "sync.Once": noData, "bun.BaseModel": noData, "schema.BaseModel": noData,
-	"gorm.Model": gormModel,
+}
+
+var builtinStructs = map[string]string{
+	"gorm.Model": `package gorm; type Model struct { ID uint "gorm:\"primarykey\""; CreatedAt, UpdatedAt time.Time; DeletedAt gorm.DeletedAt "gorm:\"index\"" }`,
 }
 
 var ranges = map[model.SQLType]model.SQLType{

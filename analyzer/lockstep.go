@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/lockstep-go/lockstep/analyzer/internal/source"
+	"github.com/lockstep-go/lockstep/analyzer/internal/sqltype"
 	"github.com/lockstep-go/lockstep/internal/model"
 	"github.com/lockstep-go/lockstep/internal/sqltext"
 )
@@ -74,6 +75,8 @@ func (n *native) readMember(e *entity, m *member, at site) []*model.Property {
 	switch {
 	case m.target != nil || m.ref != "":
 		n.readReference(e, m, p, at)
+	case n.Tags == DB && m.sqlType.SQL == "" && !m.json && n.isDocument(m):
+		n.store(e, m.tagged, p, n.value(m.typ).retyped(sqltype.Type{SQL: "jsonb"}))
 	case !m.json && m.sqlType.SQL == "" && isRecord(m.typ.Deref()):
 		return n.readValueObject(e, m, at)
 	default:

@@ -36,7 +36,7 @@ func (n *native) promote(e *entity, t *source.Type, at site) []*member {
 	return slices.DeleteFunc(all, func(m *member) bool {
 		first := winners[m.Name]
 		if first != m && first.depth == m.depth && (m.stored || first.stored) {
-			n.problems.Add(m.Pos, "%s gets a field %s both from here and from %s, so it has neither; rename one, or declare it in %[1]s itself", e.decl.Name, m.Name, first.Pos)
+			n.object(m.Pos, "%s gets a field %s both from here and from %s, so it has neither; rename one, or declare it in %[1]s itself", e.decl.Name, m.Name, first.Pos)
 		}
 		return first != m || !m.stored
 	})
@@ -76,7 +76,7 @@ func (n *native) embed(e *entity, m *member, at site, within []*source.Decl) (in
 	case t.Kind == source.Known && knownRoles[t.Name] == noData:
 	case t.Kind == source.Unresolved:
 		n.unresolvedEmbedding(e, m.Field)
-	case t.Decl != nil && n.directivesOf(t.Decl).entity:
+	case t.Decl != nil && n.directivesOf(t.Decl).entity && (n.Tags == Lockstep || n.directivesOf(e.decl).entity):
 		n.allow(m.tagged, "a parent", "")
 		if at.name != "" {
 			n.problems.Add(m.Pos, "the entity %s is embedded in a value object of %s; give the field a name to refer to it, or make that struct an entity", t.Name, e.decl.Name)
@@ -101,7 +101,7 @@ func (r *reader) unresolvedEmbedding(e *entity, f source.Field) {
 // classify resolves the type of a stored field, and finds the entity that it holds.
 func (n *native) classify(m *member) {
 	m.typ = m.Type()
-	if elem, _ := element(m.typ); elem.Decl != nil && !m.json && m.sqlType.SQL == "" && n.directivesOf(elem.Decl).entity {
+	if elem, _ := element(m.typ); elem.Decl != nil && !m.json && m.sqlType.SQL == "" && n.isEntity(elem.Decl) {
 		m.target = n.entity(elem.Decl)
 	}
 }
@@ -120,7 +120,9 @@ func (n *native) pairKeys(members []*member) []*member {
 			m.options = m.options.with(m.key.options)
 		}
 	}
-	return slices.DeleteFunc(members, func(m *member) bool { return taken[m] })
+	// Under db tags an entity by itself is what a query joined in.
+	joined := func(m *member) bool { return n.Tags == DB && m.target != nil && m.key == nil && m.given == nil }
+	return slices.DeleteFunc(members, func(m *member) bool { return taken[m] || joined(m) })
 }
 
 // alias is the name that a reference has as a key, or its key as a reference.

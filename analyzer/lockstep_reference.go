@@ -43,6 +43,9 @@ func (n *native) readReference(e *entity, m *member, p *model.Property, at site)
 		a.Columns = []string{p.Column}
 	}
 	p.Optional = (p.Optional || p.Many) && !m.required || at.optional
+	if n.Tags == DB && !slices.ContainsFunc(m.given, func(name string) bool { return name != "was=" }) {
+		a.Unenforced, a.Unindexed = true, true // db tags promise no constraint
+	}
 	if m.sqlType.SQL != "" {
 		a.ColumnTypes = []model.SQLType{m.sqlType.SQL}
 	}
@@ -81,7 +84,7 @@ func (n *native) pullIn(ref reference) {
 		return
 	}
 	switch d := holder.File.Resolve(name).Decl; {
-	case d == nil || n.entities[d] == nil && !n.directivesOf(d).entity:
+	case d == nil || !n.isEntity(d):
 		if ref.target != nil && ref.target.decl.Name != name[strings.LastIndexByte(name, '.')+1:] {
 			n.refuseOtherTarget(ref, name)
 		}

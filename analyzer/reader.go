@@ -28,6 +28,9 @@ type dialect interface {
 
 var dialects = map[Dialect]func(*reader) dialect{
 	Lockstep: func(r *reader) dialect { return &native{reader: r} },
+	DB:       func(r *reader) dialect { return &db{native{reader: r}} },
+	Gorm:     func(r *reader) dialect { return &gorm{mapping: newMapping(r)} },
+	Bun:      func(r *reader) dialect { return &bun{newMapping(r)} },
 }
 
 // reader holds what is known so far of one model.
@@ -64,11 +67,11 @@ func (r *reader) read(packages []*source.Package) *model.Model {
 	packages = slices.DeleteFunc(packages, func(p *source.Package) bool {
 		return !p.Mentions(mayHaveDirective) && !p.Mentions(r.dialect.mayDeclare)
 	})
-	for _, p := range packages {
-		r.takeAnnotated(p)
-	}
 	for _, d := range r.dialect.find(packages) {
 		r.entity(d)
+	}
+	for _, p := range packages {
+		r.takeAnnotated(p)
 	}
 	for i := 0; i < len(r.order); i++ {
 		if len(r.order) > maxEntities {
@@ -109,6 +112,11 @@ func (r *reader) entity(d *source.Decl) *entity {
 	e := &entity{Class: &class, decl: d, groups: map[group]int{}}
 	r.entities[d], r.order = e, append(r.order, e)
 	return e
+}
+
+// isEntity reports whether d is annotated as an entity, or the dialect has taken it for one.
+func (r *reader) isEntity(d *source.Decl) bool {
+	return r.entities[d] != nil || r.directivesOf(d).entity
 }
 
 // lenient reports whether to pass over what only an ORM's tags get wrong.

@@ -159,7 +159,7 @@ func describeConstraints(c *model.Class, field func(model.PropertyName) model.Fi
 			if f := field(part.Property); f.Exists() {
 				text += " " + sqltext.Literal(string(f.Name))
 			}
-			text += fmt.Sprint(" ", sqltext.Rename(string(part.Expression), column), " ", part.Descending)
+			text += fmt.Sprint(" ", sqltext.Rename(string(part.Expression), column), " ", part.Descending, " ", part.Options)
 		}
 		all = append(all, described{field(index.Parts[0].Property), index.Parts[0].Property == "", text})
 	}

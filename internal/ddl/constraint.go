@@ -1,7 +1,10 @@
 package ddl
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
+	"strings"
 
 	"ariga.io/atlas/sql/postgres"
 	"ariga.io/atlas/sql/schema"
@@ -20,6 +23,8 @@ func AddConstraint(table string, c *orm.Constraint) string {
 		return fmt.Sprintf("ALTER TABLE %s ADD CONSTRAINT %s PRIMARY KEY (%s)", sqltext.Ident(table), sqltext.Ident(c.Name), sqltext.Idents(c.Columns))
 	case c.Kind == orm.Check:
 		return modify(table, &schema.AddCheck{C: check(c)})
+	case slices.ContainsFunc(c.Parts, func(p orm.IndexPart) bool { return p.Options != "" }):
+		return indexWithOptions(table, c)
 	case c.Kind != orm.ForeignKey:
 		return modify(table, &schema.AddIndex{I: index(c)})
 	case c.Deferred:
@@ -70,6 +75,28 @@ func index(c *orm.Constraint) *schema.Index {
 		i.AddAttrs(&postgres.IndexPredicate{P: c.Condition})
 	}
 	return i
+}
+
+// indexWithOptions is written by hand, since Atlas takes no free text after a part.
+func indexWithOptions(table string, c *orm.Constraint) string {
+	parts := make([]string, len(c.Parts))
+	for i, part := range c.Parts {
+		if parts[i] = "(" + part.Expression + ")"; part.Column != "" {
+			parts[i] = sqltext.Ident(part.Column)
+		}
+		if part.Descending {
+			parts[i] += " DESC"
+		}
+		parts[i] = strings.TrimSpace(parts[i] + " " + part.Options)
+	}
+	sql := fmt.Sprintf("INDEX %s ON %s USING %s (%s)", sqltext.Ident(c.Name), sqltext.Ident(table), cmp.Or(c.Method, "btree"), strings.Join(parts, ", "))
+	if c.Condition != "" {
+		sql += " WHERE " + c.Condition
+	}
+	if c.Kind == orm.UniqueIndex {
+		sql = "UNIQUE " + sql
+	}
+	return "CREATE " + sql
 }
 
 var actions = map[model.Action]schema.ReferenceOption{

@@ -84,6 +84,9 @@ type IndexPart struct {
 	Property   PropertyName `json:"property,omitempty"`
 	Expression Expression   `json:"expression,omitempty"`
 	Descending bool         `json:"descending,omitempty"`
+	// Options is what a dialect writes after the part in place of Descending: a
+	// collation, an operator class, an order.
+	Options Expression `json:"options,omitempty"`
 }
 
 // Check is a condition on each instance, over column names.

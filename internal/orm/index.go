@@ -129,13 +129,13 @@ func (x *mapper) forms(in indexing, t *Table) [][]IndexPart {
 		var longer [][]IndexPart
 		for _, form := range forms {
 			if !in.fields[i].Exists() {
-				longer = append(longer, append(form, IndexPart{Expression: string(part.Expression), Descending: part.Descending}))
+				longer = append(longer, append(form, IndexPart{Expression: string(part.Expression), Descending: part.Descending, Options: string(part.Options)}))
 				continue
 			}
 			for _, columns := range x.columnsIn(in.fields[i], t) {
 				next := slices.Clone(form)
 				for _, column := range columns {
-					next = append(next, IndexPart{Column: column, Descending: part.Descending})
+					next = append(next, IndexPart{Column: column, Descending: part.Descending, Options: string(part.Options)})
 				}
 				longer = append(longer, next)
 			}
@@ -153,7 +153,7 @@ func (x *mapper) addIndex(in indexing, t *Table, marks []Mark, parts []IndexPart
 		} else {
 			c.Columns = union(c.Columns, x.mentioned(t, part.Expression))
 		}
-		if part.Column == "" || part.Descending {
+		if part.Column == "" || part.Descending || part.Options != "" {
 			c.Parts = parts
 		}
 	}

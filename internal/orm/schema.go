@@ -124,6 +124,7 @@ type Constraint struct {
 type IndexPart struct {
 	Column, Expression string
 	Descending         bool
+	Options            string // SQL that follows the part
 }
 
 // Rule is what triggers do where no constraint can: check something at commit,

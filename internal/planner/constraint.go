@@ -102,7 +102,7 @@ func (p *planner) sameConstraint(t *table, old, new *orm.Constraint) bool {
 	}
 	return (old.Kind == orm.Check || slices.Equal(mapped(old.Columns, t.now), new.Columns)) && same(old.Condition, new.Condition) &&
 		slices.EqualFunc(old.Parts, new.Parts, func(a, b orm.IndexPart) bool {
-			return a.Descending == b.Descending && (a.Column == "" && b.Column == "" || t.now(a.Column) == b.Column) && same(a.Expression, b.Expression)
+			return a.Descending == b.Descending && a.Options == b.Options && (a.Column == "" && b.Column == "" || t.now(a.Column) == b.Column) && same(a.Expression, b.Expression)
 		})
 }
 

@@ -122,3 +122,18 @@ func (f *Func) branch(when string) ast.Node {
 	}
 	return f.decl.Body
 }
+
+// Returns spells the results of each return statement, joined by commas.
+func (f *Func) Returns() []string {
+	var all []string
+	for n := range ast.Preorder(f.decl) {
+		if r, ok := n.(*ast.ReturnStmt); ok {
+			results := make([]string, len(r.Results))
+			for i, result := range r.Results {
+				results[i] = types.ExprString(result)
+			}
+			all = append(all, strings.Join(results, ", "))
+		}
+	}
+	return all
+}

@@ -168,3 +168,19 @@ func (t *Tree) locate(m *module, imported string) string {
 	}
 	return filepath.Dir(found[0].GoFiles[0])
 }
+
+func (t *Tree) builtin(name string) *Package {
+	p := t.foreign[name]
+	if p == nil {
+		p = &Package{Dir: name, Foreign: true, tree: t, read: true}
+		p.files = []*File{newFile(p, name, []byte(t.Builtin[name]))}
+		t.foreign[name] = p
+	}
+	return p
+}
+
+// Uses reports whether the package imports a module, or its go.mod requires it.
+func (p *Package) Uses(modulePath string) bool {
+	m := p.tree.moduleOf(p.home)
+	return m != nil && slices.Contains(m.required, modulePath) || p.Mentions(func(text string) bool { return strings.Contains(text, `"`+modulePath) })
+}

@@ -8,7 +8,9 @@ import (
 	"path"
 	"runtime"
 	"slices"
+	"strings"
 	"sync"
+	"unicode"
 
 	"github.com/lockstep-go/lockstep/internal/model"
 )
@@ -167,3 +169,24 @@ func (p *Package) indexTypes(f *File, group *ast.GenDecl) {
 
 // Repeat is a second declaration of a type's name.
 type Repeat struct{ First, Again *Decl }
+
+// Standalone returns the names that the package spells as &T{}, (*T)(nil), []T
+// or []*T, which is how code asks for rows. It goes by the text, so that a syntax
+// error cannot change the answer.
+func (p *Package) Standalone() map[string]bool {
+	names := map[string]bool{}
+	for _, f := range p.Files() {
+		for _, around := range [][2]string{{"&", "{}"}, {"(*", ")(nil)"}, {"[]", ""}, {"[]*", ""}} {
+			for _, rest, found := strings.Cut(f.text, around[0]); found; _, rest, found = strings.Cut(rest, around[0]) {
+				after := strings.TrimLeftFunc(rest, func(r rune) bool { return r == '_' || r == '.' || unicode.IsLetter(r) || unicode.IsDigit(r) })
+				name := rest[:len(rest)-len(after)]
+				name = name[strings.LastIndexByte(name, '.')+1:]
+				// In "Base: &Base{}" it is embedded all the same.
+				if strings.HasPrefix(after, around[1]) && !strings.HasSuffix(strings.TrimRight(f.text[:len(f.text)-len(rest)], "& "), name+":") {
+					names[name] = true
+				}
+			}
+		}
+	}
+	return names
+}

@@ -26,6 +26,8 @@ type Config struct {
 	// Known reports whether the caller knows a dependency's type, such as
 	// "time.Time", without its declaration.
 	Known func(name string) bool
+	// Builtin holds the source of dependencies' structs, by names such as "gorm.Model".
+	Builtin map[string]string
 }
 
 // Tree is the packages of one version of the source.

@@ -189,6 +189,9 @@ func (s scope) member(i *imported, name string) *Type {
 	if i.local == nil && s.file.pkg.tree.Known(qualified) {
 		return &Type{Kind: Known, Name: qualified}
 	}
+	if tree := s.file.pkg.tree; i.local == nil && tree.Builtin[qualified] != "" {
+		return tree.builtin(qualified).Lookup(name).Type()
+	}
 	if p := s.file.open(i); p != nil {
 		if d := p.Lookup(name); d != nil {
 			return d.Type()

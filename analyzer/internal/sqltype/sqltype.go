@@ -2,6 +2,8 @@ package sqltype
 
 import (
 	"errors"
+	"fmt"
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -137,4 +139,34 @@ func Plain(t model.SQLType) bool {
 		return false
 	}
 	return goTypes[first].Name != ""
+}
+
+var clause = regexp.MustCompile(`(?i)^\s*(not\s+null|null|unique|primary\s+key|default\s+(?:'(?:[^']|'')*'\S*|\S*\([^()]*\)|\S+))(?:\s|$)`)
+
+// Clauses are what an ORM's tag may write after a type.
+type Clauses struct {
+	NotNull, Unique, Key bool
+	Default              string
+}
+
+// ParseClauses reads the rest of a column definition, and fails on a clause that it does not know.
+func ParseClauses(rest string) (c Clauses, err error) {
+	for strings.TrimSpace(rest) != "" {
+		match := clause.FindStringSubmatch(rest)
+		if match == nil {
+			return c, fmt.Errorf("the clause %q is not supported", strings.TrimSpace(rest))
+		}
+		switch first := strings.Fields(match[1])[0]; strings.ToLower(first) {
+		case "not":
+			c.NotNull = true
+		case "unique":
+			c.Unique = true
+		case "primary":
+			c.Key = true
+		case "default":
+			c.Default = strings.TrimSpace(match[1][len(first):])
+		}
+		rest = rest[len(match[0]):]
+	}
+	return c, nil
 }
