@@ -10,31 +10,21 @@ import (
 
 // check has every choice explained, takes out those that do not fit, and notes what the others carry.
 func (q *inquiry) check(questions []question) {
-	// An answer that was given and left its question open would do so again.
-	stated := map[string]bool{}
-	for _, s := range q.statements {
-		stated[s.String()] = true
+	q.omitStated(questions)
+	options := byPlace(questions)
+	var statements []statement.Statement
+	for _, o := range options {
+		statements = append(statements, o.Statements()...)
 	}
-	for i, asked := range questions {
-		questions[i].options = filter(asked.options, func(o *option) bool { return !stated[o.Statement.String()] })
-	}
-	var options []*option
-	for place, more := 0, true; more; place++ { // better choices first
-		more = false
-		for _, asked := range questions {
-			if place < len(asked.options) {
-				options, more = append(options, asked.options[place]), true
-			}
-		}
-	}
+	m := q.focus(statements)
 	all := batches(options)
 	for _, batch := range all[:min(len(all), maxBatches)] {
-		q.checkBatch(batch)
+		q.checkBatch(m, batch)
 	}
 	// Choices can also clash through names that they do not mention.
 	if doubtful := filter(options, func(o *option) bool { return !o.fits }); len(options) > len(doubtful) {
 		for _, o := range doubtful[:min(len(doubtful), maxRetrials)] {
-			q.checkBatch([]*option{o})
+			q.checkBatch(m, []*option{o})
 		}
 	}
 	for i, asked := range questions {
@@ -45,18 +35,43 @@ func (q *inquiry) check(questions []question) {
 	}
 }
 
+// omitStated takes out an answer that was given and left its question open, as it would do so again.
+func (q *inquiry) omitStated(questions []question) {
+	stated := map[string]bool{}
+	for _, s := range q.statements {
+		stated[s.String()] = true
+	}
+	for i, asked := range questions {
+		questions[i].options = filter(asked.options, func(o *option) bool { return !stated[o.Statement.String()] })
+	}
+}
+
+// byPlace returns every first choice, then every second one, and so on.
+func byPlace(questions []question) []*option {
+	var options []*option
+	for place, more := 0, true; more; place++ {
+		more = false
+		for _, asked := range questions {
+			if place < len(asked.options) {
+				options, more = append(options, asked.options[place]), true
+			}
+		}
+	}
+	return options
+}
+
 // These bound the work where very many questions offer one name. It is then left out of the later ones.
 const (
 	maxBatches  = 32
 	maxRetrials = 8
 )
 
-func (q *inquiry) checkBatch(batch []*option) {
+func (q *inquiry) checkBatch(m models, batch []*option) {
 	groups := make([][]statement.Statement, len(batch))
 	for i, o := range batch {
 		groups[i] = o.Statements()
 	}
-	t := q.try(q.statements, groups)
+	t := m.try(q.statements, groups)
 	for i, o := range batch {
 		reason, refused := t.refused[i]
 		if o.fits, o.Carries = !refused, []templates.Carry{}; refused {

@@ -16,12 +16,16 @@ func askFills(q *inquiry) []question {
 	var questions []question
 	for _, g := range q.account.Unfilled {
 		asked := question{subject: fieldName(g), final: true, text: fmt.Sprintf("%s needs a value in the rows that are there. Where does it come from?", g)}
-		if g.Association != nil {
+		// A mapping starts from one kind of row, so it cannot fill a struct that several are brought into.
+		mappable := len(groupBy(q.forerunners(g.Class), q.Old.Hierarchy)) <= 1
+		if g.Association != nil && mappable {
 			q.offerLinks(&asked, g, model.Field{})
 		}
 		fill := state(statement.Fill, fieldName(g))
 		asked.offer(false, []string{unfilledReason(q.New, g)}, computed(fill))
-		q.offerCopies(&asked, g)
+		if mappable {
+			q.offerCopies(&asked, g)
+		}
 		for _, sql := range q.plainValues(g) {
 			fill.Using = []model.Expression{sql}
 			asked.offer(false, []string{"the same value for every row"}, fill)
@@ -56,7 +60,7 @@ func (q *inquiry) offerCopies(asked *question, g model.Field) {
 		return
 	}
 	for _, reference := range q.Old.Visible(c) {
-		if other := q.Old.Target(reference); other != nil && reference.Stored() && !reference.Many {
+		if other := q.Old.Target(reference); other != nil && other != c && reference.Stored() && !reference.Many {
 			if p := (pair{Old: q.Old.Field(other, g.Name), New: g}); p.Old.Exists() && p.Old.KeyIndex() < 0 && q.sameType(p) {
 				asked.offer(false, []string{"same name and type"}, mapped(pairwise(statement.Copy, []pair{p}), via(fieldName(reference))))
 			}

@@ -65,7 +65,7 @@ func (q *inquiry) admitWaiting() {
 	for i, s := range q.waiting {
 		groups[i] = []statement.Statement{s}
 	}
-	t := q.try(q.statements, groups)
+	t := q.models().try(q.statements, groups)
 	q.waiting = nil
 	for i, group := range groups {
 		if _, refused := t.refused[i]; refused {
@@ -90,7 +90,7 @@ func (q *inquiry) believe(proposals []proposal) []proposal {
 	for i, p := range proposals {
 		groups[i] = p.statements
 	}
-	t := q.try(q.statements, groups)
+	t := q.models().try(q.statements, groups)
 	var believed []proposal
 	for i, p := range proposals {
 		if reason, refused := t.refused[i]; refused {

@@ -87,7 +87,7 @@ func TestManyRenamesInOneStruct(t *testing.T) {
 
 // anyModel draws from few names, so that two models have much in common and much that is ambiguous.
 func anyModel(t *rapid.T) *model.Model {
-	names := rapid.SliceOfNDistinct(rapid.SampledFrom([]string{"Ant", "Bee", "Cow", "Doe"}), 1, 4, rapid.ID).Draw(t, "structs")
+	names := rapid.SliceOfNDistinct(rapid.SampledFrom([]string{"Ant", "Bee", "Cow", "Doe", "Elk"}), 1, 5, rapid.ID).Draw(t, "structs")
 	slices.Sort(names)
 	m := &model.Model{}
 	for i, name := range names {

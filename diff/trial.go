@@ -16,12 +16,17 @@ type trial struct {
 	refused map[int]string     // the reason, by the group's index
 }
 
+// models are the two that statements are tried on.
+type models struct{ old, new *model.Model }
+
+func (q *inquiry) models() models { return models{q.Old, q.New} }
+
 // try finds the groups that fit on top of base, which fits by itself.
-func (q *inquiry) try(base []statement.Statement, groups [][]statement.Statement) trial {
+func (m models) try(base []statement.Statement, groups [][]statement.Statement) trial {
 	t := trial{refused: map[int]string{}}
 	for {
 		var err error
-		if t.account, err = templates.Explain(q.Old, q.New, numbered(base, groups, t.refused)); err == nil || len(t.refused) == len(groups) {
+		if t.account, err = templates.Explain(m.old, m.new, numbered(base, groups, t.refused)); err == nil || len(t.refused) == len(groups) {
 			return t
 		}
 		before := len(t.refused)
@@ -31,7 +36,7 @@ func (q *inquiry) try(base []statement.Statement, groups [][]statement.Statement
 			}
 		}
 		if len(t.refused) == before {
-			return q.bisect(base, groups, err)
+			return m.bisect(base, groups, err)
 		}
 	}
 }
@@ -53,19 +58,19 @@ func numbered(base []statement.Statement, groups [][]statement.Statement, refuse
 }
 
 // bisect finds the groups that make a statement of base fail.
-func (q *inquiry) bisect(base []statement.Statement, groups [][]statement.Statement, err error) trial {
+func (m models) bisect(base []statement.Statement, groups [][]statement.Statement, err error) trial {
 	if len(groups) == 1 {
-		return trial{q.try(base, nil).account, map[int]string{0: err.Error()}}
+		return trial{m.try(base, nil).account, map[int]string{0: err.Error()}}
 	}
 	half := len(groups) / 2
-	first := q.try(base, groups[:half])
+	first := m.try(base, groups[:half])
 	base = slices.Clone(base)
 	for i, group := range groups[:half] {
 		if _, out := first.refused[i]; !out {
 			base = append(base, group...)
 		}
 	}
-	second := q.try(base, groups[half:])
+	second := m.try(base, groups[half:])
 	refused := first.refused
 	for i, reason := range second.refused {
 		refused[half+i] = reason
