@@ -68,9 +68,7 @@ func (r *reader) memberValue(t *source.Type) value {
 	v := r.value(t)
 	elem, _ := element(t)
 	switch base := elem.Underlying(); {
-	case base.Is("time.Duration"):
-		v.SQL, v.Go = "bigint", model.GoType{Name: "int64"}
-	case v.SQL == "bytea" && t.Deref().Kind == source.Slice:
+	case base.Is("time.Duration"), v.SQL == "bytea" && t.Deref().Kind == source.Slice: // the planner knows how encoding/json writes these
 	case v.Enum != "" && !encodesItself(elem), elem.Kind == source.Known && slices.Contains(sameInJSON, elem.Name):
 	case v.Opaque, v.SQL == "bytea", v.SQL == "uuid", v.SQL == "jsonb", base.Kind != source.Basic, encodesItself(elem), valuer(elem) != nil:
 		return value{Type: model.Type{SQL: "jsonb", Go: valueOf("jsonb").Go, Declared: t.Deref().String()}, optional: v.optional}

@@ -7,7 +7,7 @@ var addTemplate = Template{
 	Summary:  "A new struct, field or enum value.",
 	Requires: []string{"A required time, enum, reference or unique field has a default, a fill or a link."},
 	Ensures:  []string{"Existing rows hold the field's default, else NULL, else Go's zero value.", "An old field of the same name gives it nothing."},
-	stages:   map[stage]func(*step){classStage: add},
+	stages:   map[stage]func(*step){classStage: add, lastStage: addConstant},
 }
 
 func add(s *step) {
@@ -25,6 +25,15 @@ func add(s *step) {
 				s.claimField(g, nil)
 				s.added[g], s.up.FieldCauses[g] = true, s.cause
 			}
+		}
+	}
+}
+
+// addConstant takes the blame for the rows that keep the way down from removing the value again.
+func addConstant(s *step) {
+	for _, name := range s.Left {
+		if x := lookup(s.new, name); x.constant != nil && s.down.Enums[x.enum] != nil {
+			s.down.Enums[x.enum].Cause = s.undo
 		}
 	}
 }

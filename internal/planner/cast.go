@@ -1,6 +1,7 @@
 package planner
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 	"strconv"
@@ -61,7 +62,7 @@ func (p *planner) cast(t term, to sqlType) term {
 
 // unpacks reports whether a value is a JSON array whose elements are to make a list.
 func unpacks(from, to sqlType) bool {
-	return to.array && !from.array && from.family() == lineage.JSON && (from.member || to.family() != lineage.JSON)
+	return to.array && !from.array && from.family() == lineage.JSON && (from.member || to.member || to.family() != lineage.JSON)
 }
 
 func (p *planner) castElements(value string, from, to sqlType) string {
@@ -247,8 +248,8 @@ func (p *planner) toEnum(from, to sqlType) conversion {
 		text = p.conversion(from, textType)
 	}
 	c := conversion{wrap: text.wrap, via: append(slices.Clip(text.via), to), raises: text.raises}
-	allowed := to.enum.new.Labels
-	if from.enum != nil && from.enum.change != nil && from.enum.change.New == to.enum.new.Model {
+	allowed := cmp.Or(to.enum.new, to.enum.old).Labels
+	if from.enum != nil && from.enum.change != nil && to.enum.new != nil && from.enum.change.New == to.enum.new.Model {
 		var arms []string
 		allowed = nil
 		for _, label := range from.enum.old.Labels {

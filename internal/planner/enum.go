@@ -90,7 +90,7 @@ func (p *planner) writesLabels(e *enum, labels []string) bool {
 			}
 			values := p.l.Values[g]
 			foreign := slices.ContainsFunc(values, func(v *lineage.Value) bool {
-				return !v.Field.Exists() || v.Field.IsMember() || v.Field.Type.Enum != e.old.Model.Name
+				return !v.Field.Exists() || v.Field.Type.Enum != e.old.Model.Name || (v.Field.IsMember() || g.IsMember()) && e.relabels()
 			})
 			mayDefault := len(values) != 1 || len(p.origins[p.l.New.Hierarchy(c)]) > 1 || len(p.l.New.Hierarchy(c).Classes) > 1
 			if foreign || mayDefault && slices.ContainsFunc(labels, func(label string) bool { return strings.Contains(string(g.Default), label) }) {
@@ -103,7 +103,11 @@ func (p *planner) writesLabels(e *enum, labels []string) bool {
 
 // relabelled reports whether a stored value of the type is spelled differently afterwards.
 func (e *enum) relabelled() bool {
-	return e != nil && e.old != nil && e.new != nil && slices.ContainsFunc(e.old.Labels, func(label string) bool { return e.change.Labels[label] != label })
+	return e != nil && e.old != nil && e.new != nil && e.relabels()
+}
+
+func (e *enum) relabels() bool {
+	return slices.ContainsFunc(e.old.Labels, func(label string) bool { return e.change.Labels[label] != label })
 }
 
 func (p *planner) createEnums() {

@@ -1,7 +1,9 @@
 package planner
 
 import (
+	"reflect"
 	"slices"
+	"strings"
 
 	"github.com/lockstep-go/lockstep/internal/lineage"
 	"github.com/lockstep-go/lockstep/internal/model"
@@ -20,10 +22,28 @@ func (o *object) readMember(f model.Field) term {
 		return nullOf(memberType)
 	}
 	t := term{sql: "nullif(" + document.sql + " #> " + jsonPath(f.Path) + ", 'null')", typ: memberType}
-	if zero := o.initial(f, o.fieldType(o.old, f)); !zero.isNull() && !f.Many && len(f.Path) == 1 {
-		return coalesce([]term{t, when(condition("jsonb_typeof("+document.sql+") = 'object'"), o.cast(zero, memberType))}, memberType)
+	if f.Type.Enum != "" { // so that it follows the enum's changes
+		return o.cast(t, o.fieldType(o.old, f))
+	}
+	if !f.Optional {
+		return o.orZero(f, t)
 	}
 	return t
+}
+
+// orZero gives the member f its zero value in the documents that lack it.
+func (o *object) orZero(f model.Field, t term) term {
+	zero := lineage.Zero(f.Property)
+	if zero == "" || f.Many || t.typ != memberType {
+		return t
+	}
+	inDocument := condition("jsonb_typeof(" + o.readDocument(f.Container()).sql + ") = 'object'")
+	return coalesce([]term{t, when(inDocument, o.cast(literal(zero, o.fieldType(o.old, f)), memberType))}, memberType)
+}
+
+// omitted reports whether encoding/json leaves the member out when it is zero.
+func omitted(f model.Field) bool {
+	return f.IsMember() && strings.Contains(reflect.StructTag(f.Tag).Get("json"), ",omit")
 }
 
 // document returns the JSON column g: base, the document that is carried if any,
@@ -55,7 +75,7 @@ func (in instance) patch(g model.Field, base term, sources []source) term {
 	for _, s := range sources {
 		for i := 0; s.Field.Exists() && i < len(s.Field.Members); i++ {
 			f := model.Field{Class: s.Field.Class, Property: s.Field.Members[i]}
-			if len(s.Carries) > 0 && !slices.ContainsFunc(in.uses[f], func(u use) bool { return unmoved(u, g) }) {
+			if len(s.Carries) > 0 && !slices.ContainsFunc(in.uses[f], func(u use) bool { return in.unmoved(u, g) }) {
 				patched.sql = "(" + patched.sql + " #- " + jsonPath(f.Path) + ")"
 			}
 		}
@@ -74,9 +94,9 @@ func (in instance) patch(g model.Field, base term, sources []source) term {
 }
 
 // unmoved reports whether a member stays where and as it is in the document g.
-func unmoved(u use, g model.Field) bool {
+func (p *planner) unmoved(u use, g model.Field) bool {
 	return u.field.IsMember() && u.field.Container() == g && u.Field.Exists() && slices.Equal(u.Field.Path, u.field.Path) &&
-		u.Field.Type.SQL == u.field.Type.SQL && u.Field.Many == u.field.Many
+		p.fieldType(p.old, u.Field) == p.fieldType(p.new, u.field)
 }
 
 // entry is a member's value as JSON.
@@ -92,7 +112,7 @@ func (in instance) entries(g model.Field, changed bool) []entry {
 		m := model.Field{Class: g.Class, Property: member}
 		sources := in.sourcesOf(m)
 		inDocument := func(s source) bool {
-			return unmoved(use{m, s.Value}, g) && slices.ContainsFunc(in.l.Values[g], func(v *lineage.Value) bool { return v.Field == s.Field.Container() })
+			return in.unmoved(use{m, s.Value}, g) && slices.ContainsFunc(in.l.Values[g], func(v *lineage.Value) bool { return v.Field == s.Field.Container() })
 		}
 		if !changed || slices.ContainsFunc(sources, func(s source) bool { return !inDocument(s) }) {
 			entries = append(entries, entry{m.Path, in.cast(in.value(m, nil), memberType)})

@@ -16,7 +16,7 @@ func (p *planner) guardSources() {
 		case v.Computed():
 			p.checkNames(g, v)
 			p.guardResult(g, v)
-		case v.Field.Exists() && v.Field.Association == nil && !(g.IsMember() && unmoved(use{g, v}, g.Container())):
+		case v.Field.Exists() && (v.Field.Association == nil || g.Association == nil) && !(g.IsMember() && p.unmoved(use{g, v}, g.Container())):
 			p.guardCast(g, v)
 		}
 	})
@@ -42,19 +42,16 @@ func (p *planner) holders(g model.Field, v *lineage.Value) (*object, condition) 
 }
 
 func (p *planner) guardCast(g model.Field, v *lineage.Value) {
-	f, from := v.Field, memberType
-	if !f.IsMember() {
-		from = p.fieldType(p.old, f)
-	}
-	to := p.storedType(g)
-	if from == to && !(g.InTable && !f.InTable) {
+	f, to := v.Field, p.storedType(g)
+	if f.Association == nil && !f.IsMember() && p.fieldType(p.old, f) == to && (f.InTable || !g.InTable) {
 		return
 	}
 	o, arrives := p.holders(g, v)
 	if fromKey(v) {
 		o, arrives = p.open(f.Class), always
 	}
-	value := o.read(f, nil)
+	value := source{instance{object: o}, v, g}.plain(o, nil)
+	from := value.typ
 	arrives = and(arrives, value.isSet())
 	p.guardShape(g, v, o, arrives, value, to)
 	switch {

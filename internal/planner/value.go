@@ -148,28 +148,41 @@ func (s source) orEmpty(t term) term {
 
 // held returns what one holder has of the value.
 func (s source) held(holder *object, typ sqlType, whole columnSet) term {
-	switch {
-	case s.Computed():
+	if s.Computed() {
 		target := typ.unbounded()
 		if s.Lossy {
 			target = typ
 		}
 		return term{sql: holder.computed(s.Value) + "::" + target.String(), typ: typ}
-	case s.Field.Association != nil:
-		return s.keyOf(holder.either(s.l.Old.Target(s.Field), holder.referents(s.Field, whole)), typ)
 	}
-	t := holder.read(s.Field, whole)
+	t := s.plain(holder, whole)
 	switch {
 	case s.Field.KeyIndex() >= 0 && s.field.KeyIndex() >= 0 && s.fieldType(s.old, s.Field) == typ:
 		return t
-	case typ.array && (s.Field.InTable || !s.Field.Many) && !s.field.Optional && !s.field.InTable:
+	case typ.array && (s.Field.InTable || !s.Field.Many || s.Field.Association != nil) && !s.field.Optional && !s.field.InTable:
 		return when(holder.is(s.Field.Class), s.orEmpty(s.cast(t, typ)))
 	}
 	return s.cast(t, typ)
 }
 
+// plain returns the holder's field as a value: an association as the keys that it refers to.
+func (s source) plain(holder *object, whole columnSet) term {
+	f := s.Field
+	switch {
+	case f.Association == nil && omitted(f) && !s.field.Optional:
+		return holder.orZero(f, holder.read(f, whole))
+	case f.Association == nil:
+		return holder.read(f, whole)
+	case !f.Many:
+		return s.keyOf(holder.either(s.l.Old.Target(f), holder.referents(f, whole)))
+	}
+	j := holder.grouping(lineage.Along(s.l.Old, lineage.Hop{Field: f}))
+	key := s.keyOf(j.holder)
+	return j.aggregate("array_agg("+key.sql+" ORDER BY "+key.sql+")", key.typ.list())
+}
+
 // keyOf returns the key of an object as a plain value: its new key if it lives on, and else its old one.
-func (s source) keyOf(o *object, typ sqlType) term {
+func (s source) keyOf(o *object) term {
 	key := o.key
 	var survivals []instance
 	for _, origin := range s.outflows[s.l.Old.Hierarchy(o.class)] {
@@ -183,7 +196,7 @@ func (s source) keyOf(o *object, typ sqlType) term {
 	if len(key) != 1 || len(survivals) > 1 || len(survivals) == 1 && o.unsure && s.mapsKeys(survivals[0].origin) {
 		s.refuse(s.Cause, s.field.String()+" cannot follow the keys of "+string(o.class.Name)+" as they change; change it in a migration of its own")
 	}
-	return s.fit(key[0], typ)
+	return key[0]
 }
 
 // wholeColumns returns the old columns, shared by lifted siblings, of which every value goes to the new column c.
