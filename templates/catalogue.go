@@ -34,6 +34,7 @@ var catalogue = []*Template{
 	&copyTemplate, &moveTemplate, &extractTemplate, &inlineTemplate, &mergeTemplate, &partitionTemplate,
 	&convertTemplate, &fillTemplate, &linkTemplate, &alterTemplate,
 	&pullUpTemplate, &pushDownTemplate, &attachTemplate, &detachTemplate, &remapTemplate,
+	&requiresTemplate, &ensuresTemplate, &beforeTemplate, &afterTemplate,
 }
 
 // Catalogue returns the built-in refactorings.

@@ -19,6 +19,8 @@ var extractTemplate = Template{
 	Ensures: []string{
 		"There is one row for each source row, or for each distinct value; none where an optional reference would lead to only NULLs.",
 		"The first source's rows keep their keys, unless distinct.",
+		"With each, there is one row for each link of the to-many association among the sources.",
+		"The last targets take the expressions after using. Constants there tell apart the rows of several extracts, also on the way down.",
 	},
 	stages: map[stage]func(*step){extractStage: extract},
 }
@@ -28,7 +30,8 @@ type extraction struct {
 	source, target *model.Class
 	origin         *lineage.Origin
 	// back leads, in the new model, from a source to what was extracted from it; nil if nothing does.
-	back *lineage.Mapping
+	back    *lineage.Mapping
+	variant variant
 }
 
 func extract(s *step) {
@@ -36,8 +39,9 @@ func extract(s *step) {
 	if sources == nil || !s.require(s.Mapping.Kind == "" || s.Mapping.Kind == statement.Via) || s.extractValueObject(sources) {
 		return
 	}
+	paired, _ := s.splitComputed()
 	target := s.find(s.new, s.Right[0])
-	if s.failed || !s.require(target.class != nil && (len(s.Right) == 1 || !target.isClass())) {
+	if s.failed || !s.require(target.class != nil && (len(paired) == 1 || !target.isClass())) {
 		return
 	}
 	if !lineage.Instantiable(s.new, target.class) {
@@ -59,7 +63,7 @@ func extract(s *step) {
 
 // extractValueObject handles an extraction into a plain struct, whose fields stay with their rows.
 func (s *step) extractValueObject(sources []subject) bool {
-	if len(s.Right) > 1 || slices.ContainsFunc(sources, func(x subject) bool { return x.class != sources[0].class }) {
+	if len(s.Right) > 1 || s.Each || s.Using != nil || s.Func != "" || slices.ContainsFunc(sources, func(x subject) bool { return x.class != sources[0].class }) {
 		return false
 	}
 	target := lookup(s.new, s.Right[0])
@@ -86,10 +90,11 @@ func (s *step) pairExtracted(class *model.Class, sources []subject, target subje
 		}
 		return s.pairByName(fields, slices.DeleteFunc(s.new.Visible(target.class), func(g model.Field) bool {
 			t := s.new.Target(g)
-			return !g.Stored() || g.Generation != "" || g.Implicit || t != nil && s.leadsTo(class, t) && !hasName(fields, g.Name)
+			return !g.Stored() || slices.Contains(s.Right, fieldName(g)) || g.Generation != "" || g.Implicit || t != nil && s.leadsTo(class, t) && !hasName(fields, g.Name)
 		}), target.name)
 	}
-	listed := s.fields(s.new, s.Right)
+	paired, _ := s.splitComputed()
+	listed := s.fields(s.new, paired)
 	if s.failed || !s.require(len(listed) == len(sources) || len(listed) == len(own)) {
 		return nil
 	}

@@ -19,8 +19,11 @@ func (s *step) extractFrom(source, target *model.Class, pairs []Pair) {
 	if s.failed {
 		return
 	}
-	e := &extraction{source: source, target: target}
+	e := &extraction{source: source, target: target, variant: variant{}}
 	e.origin = extractionOrigin(s.up, s.cause, source, target, pairs, links)
+	if s.Each {
+		s.reify(e, pairs, links)
+	}
 	s.groupExtraction(e, pairs, links)
 	s.origins[e.origin.To] = append(s.origins[e.origin.To], e.origin)
 	s.extractions = append(s.extractions, e)
@@ -34,6 +37,7 @@ func (s *step) extractFrom(source, target *model.Class, pairs []Pair) {
 		s.claimField(link.Field, nil)
 		s.give(link.Field, linkValue(s.cause, e.origin, link))
 	}
+	s.computeExtracted(e)
 	inheritKey(s.up, e.origin)
 	s.undoExtraction(e, links)
 }
@@ -155,7 +159,7 @@ func linkValue(c *lineage.Cause, o *lineage.Origin, link lineage.Hop) *lineage.V
 // inheritKey gives extracted instances the keys of their sources, where they have no other and those fit.
 func inheritKey(l *lineage.Lineage, o *lineage.Origin) {
 	from, to := o.From.Key(), o.To.Key()
-	if o.Group != nil || len(from) != len(to) {
+	if o.Group != nil || o.Each.Exists() || sharesKeys(l, o) || len(from) != len(to) {
 		return
 	}
 	for i, g := range to {
@@ -212,7 +216,9 @@ func (s *step) undoExtraction(e *extraction, links []lineage.Hop) {
 	successors := s.Successors(e.source)
 	switch key := s.new.Key(e.target); {
 	case len(links) == 1:
-		e.back = lineage.Along(s.new, links[0])
+		if e.back = lineage.Along(s.new, links[0]); links[0].Backward {
+			s.narrowWayBack(e)
+		}
 	case len(links) == 0 && len(successors) == 1 && !e.origin.Renumber && e.origin.Group == nil && len(key) > 0 && key[0].Generation == "" &&
 		slices.EqualFunc(key, e.origin.From.Key(), func(g, f model.Field) bool {
 			return s.valuesOf(e.origin, g) != nil && s.valuesOf(e.origin, g)[0].Field == f

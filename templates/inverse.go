@@ -141,7 +141,7 @@ func (a *Account) valueBack(c causes, r route, holder *model.Class) *lineage.Val
 	case e == nil:
 	case r.mapping == nil || e.back == nil:
 		v.Mapping = e.back
-	case v.Mapping != nil && v.Mapping.Kind == lineage.Path && e.back.Kind == lineage.Path:
+	case v.Mapping != nil && v.Mapping.Kind == lineage.Path && e.back.Kind == lineage.Path && e.back.Where == "":
 		v.Mapping.Hops, v.Mapping.To = append(v.Mapping.Hops, e.back.Hops...), e.back.To
 	default:
 		v.Mapping = nil

@@ -31,6 +31,11 @@ type Lineage struct {
 	FieldCauses map[model.Field]*Cause
 	ClassCauses map[*model.Class]*Cause
 
+	// Requires and then Before come ahead of all else, on the old schema.
+	// After and then Ensures come last, on the new one.
+	Requires, Ensures []Check
+	Before, After     []Script
+
 	Notes []string
 	// Irreversible says why this lineage, a way down, does not exist.
 	Irreversible []string

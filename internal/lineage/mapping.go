@@ -28,6 +28,8 @@ type Mapping struct {
 	Func     string
 	// Reversed says that what the author wrote leads from To to From.
 	Reversed bool
+	// Where, if set, leaves out the instances that do not meet it: those of To, or of From if Reversed.
+	Where model.Expression
 }
 
 // Hop follows a stored association, from its owner to its target unless Backward.
@@ -78,7 +80,7 @@ func (m *Mapping) Equal(o *Mapping) bool {
 		return m == o
 	}
 	return m.Kind == o.Kind && m.From == o.From && m.To == o.To && slices.Equal(m.Hops, o.Hops) &&
-		m.SQL == o.SQL && m.Func == o.Func && (m.Kind == Path || m.Reversed == o.Reversed)
+		m.SQL == o.SQL && m.Func == o.Func && m.Where == o.Where && (m.Kind == Path && m.Where == "" || m.Reversed == o.Reversed)
 }
 
 // Functional reports whether the model guarantees that each instance is related to one at most.

@@ -18,6 +18,9 @@ type Origin struct {
 	Extracted bool
 	// Group makes one instance of all that agree on its fields.
 	Group *Group
+	// Each, if it exists, is a to-many association: there is an instance for
+	// each of its links, and as a value it gives that link's target.
+	Each model.Field
 
 	// Host is set if the instances do not get rows of their own, but join those
 	// of Host that Joining leads to.

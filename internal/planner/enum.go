@@ -64,7 +64,7 @@ func (p *planner) alterable(e *enum, new *orm.Enum) bool {
 		if e.change.Labels[label] != label || !slices.Contains(places, i) {
 			fresh = append(fresh, label)
 		}
-		if !slices.Contains(places, i) && p.schemaMentions(label) {
+		if !slices.Contains(places, i) && (p.schemaMentions(label) || p.scriptsMention(label)) {
 			return false
 		}
 	}

@@ -42,7 +42,7 @@ func (p *planner) guardIn(phase Phase, c check) {
 	if c.before == "" {
 		c.before = p.withScratch(nil, c.rows)
 	}
-	if p.knowable(c.before) {
+	if !p.scripted && p.knowable(c.before) {
 		g.Rows, g.Preflight = c.listing(c.before), c.block(c.before)
 	}
 	comment := "Stop if there are " + c.problem + "."

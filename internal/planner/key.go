@@ -42,7 +42,7 @@ func (in instance) newKey() []term {
 func (in instance) joinKeyMap() *join {
 	m := in.keyMap(in.origin)
 	total := in.present == always && !in.unsure && (in.known != nil || slices.ContainsFunc(in.origin.To.Roots, func(c *model.Class) bool { return in.becomes(in.origin, c) == always }))
-	return in.q.joinOn(m.source(), "keys", m.key, sqlOf(in.key), total && in.known == nil || total && in.becomes(in.origin, in.known) == always)
+	return in.q.joinOn(m.source(), "keys", m.key, sqlOf(in.identity()), total && in.known == nil || total && in.becomes(in.origin, in.known) == always)
 }
 
 // keysAreMade reports whether every instance of o is sure to get a key of its own.
@@ -69,7 +69,7 @@ func (p *planner) keepsKeys(o *lineage.Origin) bool {
 		if v := values[0]; v.Field.Exists() && (g.Association != nil || v.Field.Association != nil || p.injective(v.Field, g)) {
 			held = append(held, v.Field)
 		} else if !v.Field.Exists() && !v.Computed() && v.Extraction == nil {
-			return true // a reference to the source itself
+			return !o.Each.Exists() // a reference to the source itself
 		}
 	}
 	return len(held) > 0 && !slices.ContainsFunc(o.From.Key(), func(f model.Field) bool { return !slices.Contains(held, f) })
@@ -108,12 +108,12 @@ func (p *planner) keyMap(o *lineage.Origin) *scratch {
 	if m, started := p.keyMaps[o]; started {
 		if m == nil {
 			p.refuse(o.Cause, "the new keys of "+string(o.To.Roots[0].Name)+" depend on themselves; change them in a migration of their own")
-			return &scratch{key: numbered("old_key", p.keyWidth(o.From.Roots[0])), new: numbered("new_key", len(p.keyTypes(p.new, o.To)))}
+			return &scratch{key: numbered("old_key", p.identityWidth(o)), new: numbered("new_key", len(p.keyTypes(p.new, o.To)))}
 		}
 		return m
 	}
 	p.keyMaps[o] = nil
-	old, new := numbered("old_key", p.keyWidth(o.From.Roots[0])), numbered("new_key", len(p.keyTypes(p.new, o.To)))
+	old, new := numbered("old_key", p.identityWidth(o)), numbered("new_key", len(p.keyTypes(p.new, o.To)))
 	var query string
 	switch {
 	case o.Host != nil:
@@ -190,7 +190,7 @@ func (p *planner) freshKeys(o *lineage.Origin, old, new []string) string {
 		if keyless && !p.numberedKey(o.To) {
 			key[0] = coalesce([]term{key[0], p.inventedKey(o.To)}, key[0].typ)
 		}
-		return slices.Concat(named(sqlOf(in.key), old), named(mapped(key, term.typed), new))
+		return slices.Concat(named(sqlOf(in.identity()), old), named(mapped(key, term.typed), new))
 	})
 	if !p.numberedKey(o.To) || !keyless && !o.Renumber {
 		return own

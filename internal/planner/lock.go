@@ -27,7 +27,7 @@ func (p *planner) tablesIn(sql string) []*orm.Table {
 // lock takes every lock at the start and in one order, so that no writer gets
 // between a guard and what it protects, and no lock has to be strengthened later.
 func (p *planner) lock() {
-	readsData := len(p.steps[Precondition])+len(p.steps[Copy])+len(p.steps[Postcondition]) > 0
+	readsData := len(p.steps[Precondition])+len(p.steps[Copy])+len(p.steps[Postcondition])+len(p.l.After) > 0
 	for _, s := range slices.Concat(p.steps[Precondition], p.steps[Copy]) {
 		for _, t := range p.tablesIn(s.SQL) {
 			p.shared[t] = true

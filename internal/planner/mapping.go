@@ -65,6 +65,8 @@ func (o *object) walk(m *lineage.Mapping) *object {
 	switch {
 	case m == nil:
 		return o
+	case m.Where != "":
+		return o.walkWhere(m)
 	case m.Kind == lineage.Nothing:
 		return o.either(m.To, nil)
 	case m.Kind == lineage.SameKey:

@@ -114,6 +114,7 @@ type planner struct {
 	lost      map[model.Field]bool  // old fields whose values may be lost
 	destroyed map[*model.Class]bool // old classes whose instances may be
 	zoned     bool                  // a cast depends on the time zone
+	scripted  bool                  // the author's SQL has run, so what follows cannot be asked in advance
 	unasked   bool                  // a loss has no query
 }
 
@@ -167,6 +168,7 @@ func (p *planner) eachValue(visit func(model.Field, *lineage.Value)) {
 
 func (p *planner) run() (*Plan, error) {
 	p.planEnums()
+	p.prelude()
 	p.guardSources()
 	p.makeRecords()
 	p.guardLosses()
@@ -188,6 +190,7 @@ func (p *planner) run() (*Plan, error) {
 	p.restore()
 	p.guardConstraints()
 	p.constrain()
+	p.postlude()
 	p.dropLeftovers()
 	p.lock()
 	return p.finish(), p.problems.Err()

@@ -123,7 +123,7 @@ func (p *planner) provedUnique(t *table, c *orm.Constraint) bool {
 		return false
 	}
 	switch v := p.onlyValue(c.Fields[0]); {
-	case v == nil || v.Lossy || v.Mapping != nil || v.Computed():
+	case v == nil || v.Lossy || v.Mapping != nil || v.Computed() || v.Only != nil && v.Only.Each.Exists():
 		return false
 	case v.Extraction != nil:
 		return v.Extraction.Group == nil

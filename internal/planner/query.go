@@ -15,6 +15,7 @@ type query struct {
 	where       condition
 	joins       []*join
 	aliases     map[string]int
+	link        *object // the target of the link that each row stands for, if they stand for links
 }
 
 // join adds at most one row to each, unless it multiplies.

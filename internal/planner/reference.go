@@ -11,7 +11,7 @@ import (
 
 // single reports whether the model guarantees that v leads to one target at most.
 func (p *planner) single(v *lineage.Value) bool {
-	return (v.Mapping == nil || v.Mapping.Functional(p.l.Old)) && !(v.Field.Exists() && v.Field.Many)
+	return reified(v) || (v.Mapping == nil || v.Mapping.Functional(p.l.Old)) && !(v.Field.Exists() && v.Field.Many)
 }
 
 // plainKey reports whether v is a value that is to be taken for a key.
@@ -27,6 +27,8 @@ func (s source) targetsOf(holder *object, whole columnSet) []*object {
 		return []*object{s.named(holder)}
 	case !s.Field.Exists():
 		return []*object{holder}
+	case reified(s.Value):
+		return []*object{holder.link(s.Field)}
 	case s.Field.Many:
 		return []*object{holder.walkLinks(lineage.Hop{Field: s.Field})}
 	}

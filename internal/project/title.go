@@ -10,7 +10,7 @@ import (
 )
 
 // routine verbs give a migration its title only if it has no other, and then in this order.
-var routine = []statement.Verb{statement.Add, statement.Link, statement.Fill, statement.Alter}
+var routine = []statement.Verb{statement.Add, statement.Link, statement.Fill, statement.Alter, statement.Before, statement.After, statement.Requires, statement.Ensures}
 
 var wordBoundary = regexp.MustCompile(`([\p{Ll}\d])(\p{Lu})|(\p{Lu})(\p{Lu}\p{Ll}{2})`)
 

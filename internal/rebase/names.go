@@ -106,7 +106,7 @@ func sides(s *statement.Statement) (olds, news []*statement.Name) {
 	s.Left, s.Right = slices.Clone(s.Left), slices.Clone(s.Right)
 	olds, news = pointers(s.Left), pointers(s.Right)
 	switch s.Verb {
-	case statement.Add, statement.Fill, statement.Link, statement.Alter, statement.Detach, statement.Remap:
+	case statement.Add, statement.Fill, statement.Link, statement.Alter, statement.Detach, statement.Remap, statement.Ensures, statement.After:
 		olds, news = nil, olds
 	case statement.Apply:
 		return nil, nil
@@ -138,7 +138,7 @@ func consumes(v statement.Verb) bool {
 func Supersedes(later, earlier statement.Statement) bool {
 	disposes := func(s statement.Statement) bool { return consumes(s.Verb) || s.Verb == statement.Rename }
 	switch {
-	case later.Verb == statement.Apply || earlier.Verb == statement.Apply:
+	case later.Verb == statement.Apply || earlier.Verb == statement.Apply, later.Verb.Checks(), later.Verb.Runs():
 		return later.String() == earlier.String()
 	case !slices.Equal(later.Left, earlier.Left):
 		return false
@@ -163,7 +163,7 @@ func fates(r *ledger.Record, before, after elements) map[element]fate {
 	for _, s := range r.Statements() {
 		olds, _ := sides(&s)
 		for i, name := range s.Left {
-			if len(olds) == 0 || s.Verb == statement.Copy {
+			if len(olds) == 0 || s.Verb == statement.Copy || s.Verb.Checks() || s.Verb.Runs() {
 				break
 			}
 			if e, ok := before[name]; ok {

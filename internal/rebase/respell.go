@@ -63,8 +63,15 @@ func (j *junction) respell(s *statement.Statement, original statement.Statement)
 		}
 		return true
 	}
-	s.Using = keep(s.Using, func(sql *model.Expression) bool { return rewrite(old, sql) })
-	s.Back = keep(s.Back, func(sql *model.Expression) bool { return rewrite(next, sql) })
+	forth, back := old, next
+	switch s.Verb {
+	case statement.Before:
+		back = old
+	case statement.Ensures, statement.After:
+		forth = next
+	}
+	s.Using = keep(s.Using, func(sql *model.Expression) bool { return rewrite(forth, sql) })
+	s.Back = keep(s.Back, func(sql *model.Expression) bool { return rewrite(back, sql) })
 	rewrite(old, &s.Mapping.SQL)
 	return old.read, problems.Err()
 }
@@ -104,6 +111,10 @@ type word struct {
 	qualifier, before, after string
 }
 
+func (w word) namesTable() bool {
+	return w.after == "." || slices.Contains([]string{"from", "join", "update", "into", "table"}, w.before)
+}
+
 func words(tokens []sqltext.Token) []word {
 	var solid []*sqltext.Token
 	for i := range tokens {
@@ -123,7 +134,7 @@ func words(tokens []sqltext.Token) []word {
 		if w.before == "." {
 			w.qualifier = at(i - 2).Name()
 		}
-		if t.Name() != "" && w.after != "(" && w.before != ":" {
+		if t.Name() != "" && (w.after != "(" || w.before == "into") && w.before != ":" {
 			all = append(all, w)
 		}
 	}
@@ -139,7 +150,7 @@ func (s *scope) rewrite(sql *model.Expression) error {
 	named := s.tablesIn(all)
 	for _, w := range all {
 		name := w.token.Name()
-		if c := named[name]; c != nil && (w.after == "." || w.before == "from" || w.before == "join") {
+		if c := named[name]; c != nil && w.namesTable() {
 			name = s.table(c).name
 		} else if name, err = s.column(w, named); err != nil {
 			return err
@@ -174,7 +185,7 @@ func spelled(name string) string {
 func (s *scope) tablesIn(all []word) map[string]*model.Class {
 	mentioned := map[string]bool{}
 	for _, w := range all {
-		mentioned[w.token.Name()] = mentioned[w.token.Name()] || w.after == "." || w.before == "from" || w.before == "join" || w.before == ","
+		mentioned[w.token.Name()] = mentioned[w.token.Name()] || w.namesTable() || w.before == ","
 	}
 	named := map[string]*model.Class{}
 	for _, c := range s.from.Classes {

@@ -30,6 +30,10 @@ var phrases = map[statement.Verb]phrase{
 	statement.Attach:    {"{L} becomes a child of {R}", "{L} become children of {R}"},
 	statement.Detach:    {"{L} loses a parent", "{L} lose a parent"},
 	statement.Remap:     {"The hierarchy of {L} is stored by another strategy", ""},
+	statement.Requires:  {"Each {L} is checked first", ""},
+	statement.Ensures:   {"Each {L} is checked afterwards", ""},
+	statement.Before:    {"{L} is changed first **by the author's own SQL**", "{L} are changed first **by the author's own SQL**"},
+	statement.After:     {"{L} is changed afterwards **by the author's own SQL**", "{L} are changed afterwards **by the author's own SQL**"},
 }
 
 // sentence says in Markdown what a statement does.
@@ -48,6 +52,7 @@ func sentence(s statement.Statement) string {
 			text += clause
 		}
 	}
+	add(s.Each, ", one row for each link")
 	add(s.Distinct, ", one row for each distinct value")
 	add(s.Mapping.Kind != "" && s.Mapping.Kind != statement.None, ", with rows matched "+code(s.Mapping.String()))
 	add(s.Mapping.Kind == statement.None, ", with no rows matched")

@@ -35,7 +35,7 @@ var forms = map[Verb]form{
 	Archive:   {"archive X", 0},
 	Copy:      {"copy A.F -> B.F [MAPPING] [lossy]", arrow | mapping | lossy},
 	Move:      {"move A.F -> B.F [MAPPING] [lossy]", arrow | mapping | lossy},
-	Extract:   {"extract A.F, B.F -> C [distinct] [via A.Ref] [lossy]", arrow | mapping | distinct | lossy},
+	Extract:   {"extract A.F, B.F -> C [each | distinct] [via A.Ref] [using \"expr\", …] [lossy]", arrow | mapping | distinct | using | lossy},
 	Inline:    {"inline C -> A [MAPPING] [lossy]", arrow | mapping | lossy},
 	Merge:     {"merge A, B -> C [lossy]", arrow | lossy},
 	Partition: {`partition A -> B using "condition" [lossy]`, arrow | using | lossy},
@@ -49,6 +49,10 @@ var forms = map[Verb]form{
 	Detach:    {"detach C [lossy]", lossy},
 	Remap:     {"remap Root", 0},
 	Apply:     {"apply Template(arguments)", 0},
+	Requires:  {`requires each A "condition" [else "message"]`, 0},
+	Ensures:   {`ensures each A "condition" [else "message"] [back]`, 0},
+	Before:    {`before A, … run "SQL", … [back "SQL", … | back none]`, 0},
+	After:     {`after A, … run "SQL", … [back "SQL", … | back none]`, 0},
 }
 
 // Usage shows how a statement with this verb is written.
@@ -81,9 +85,14 @@ func ParseFile(name, text string) ([]Statement, error) {
 func Parse(line string, pos model.Position) (Statement, error) {
 	s := &scanner{line: line, pos: pos}
 	st := Statement{Pos: pos, Verb: s.verb()}
-	if st.Verb == Apply {
+	switch {
+	case st.Verb == Apply:
 		st.Left, st.Arguments = []Name{s.name("the template's name")}, s.arguments("(", ")", 0)
-	} else {
+	case st.Verb.Checks():
+		s.check(&st)
+	case st.Verb.Runs():
+		s.script(&st)
+	default:
 		s.clauses(&st)
 	}
 	if rest := s.rest(); rest != "" {
@@ -109,7 +118,6 @@ func (s *scanner) verb() Verb {
 func (s *scanner) clauses(st *Statement) {
 	has := func(c clause) bool { return forms[st.Verb].clauses&c != 0 }
 	name := func() Name { return s.name("a name") }
-	expression := func() model.Expression { return model.Expression(s.text("SQL")) }
 	st.Left = list(s, name)
 	if has(arrow) {
 		if !s.symbol("->") {
@@ -117,6 +125,7 @@ func (s *scanner) clauses(st *Statement) {
 		}
 		st.Right = list(s, name)
 	}
+	st.Each = has(distinct) && s.keyword("each")
 	st.Distinct = has(distinct) && s.keyword("distinct")
 	if has(mapping) {
 		st.Mapping = s.mapping(!has(using))
@@ -124,12 +133,12 @@ func (s *scanner) clauses(st *Statement) {
 	st.Distinct = st.Distinct || has(distinct) && s.keyword("distinct")
 	switch {
 	case has(using) && s.keyword("using"):
-		st.Using = list(s, expression)
+		st.Using = list(s, s.expression)
 	case has(using) && s.keyword("go"):
 		st.Func = s.function()
 	}
 	if has(back) && s.keyword("back") {
-		st.Back = list(s, expression)
+		st.Back = list(s, s.expression)
 	}
 	st.Lossy = has(lossy) && s.keyword("lossy")
 }

@@ -19,6 +19,11 @@ var samples = []string{
 	"convert A.F -> A.G go Split",
 	"link A.Ref go Find",
 	"attach C -> P none",
+	`extract A.Bs -> C.B, C.Kind each via C.A using "'first'"`,
+	`requires each A "f > 0" else "rows with no \"f\""`,
+	`ensures each A "g > 0" back`,
+	`before A, B run "DELETE FROM a", "DELETE FROM b" back none`,
+	`after A run "UPDATE a SET n = n + 1" back "UPDATE a SET n = n - 1"`,
 	`apply Stamp(A.Done, "now()", [A.X, []])`,
 }
 

@@ -56,6 +56,11 @@ type Statement struct {
 	Lossy     bool
 	Arguments []Argument // of Apply
 
+	Each     bool   // Extract makes a row for each link of a to-many association
+	Message  string // what a failed Requires or Ensures says
+	BothWays bool   // an Ensures is also required by the way down
+	Lasting  bool   // back none: the way down leaves the effect of a Before or After
+
 	Pos model.Position // where it was written; zero if it was derived
 }
 
@@ -98,8 +103,13 @@ type Argument struct {
 
 // String prints the statement on one line, in a form that Parse reads back.
 func (s Statement) String() string {
-	if s.Verb == Apply {
+	switch {
+	case s.Verb == Apply:
 		return "apply " + join(s.Left, Name.String) + "(" + join(s.Arguments, Argument.String) + ")"
+	case s.Verb.Checks():
+		return s.check()
+	case s.Verb.Runs():
+		return s.script()
 	}
 	words := []string{string(s.Verb), join(s.Left, Name.String)}
 	add := func(when bool, more ...string) {
@@ -108,6 +118,7 @@ func (s Statement) String() string {
 		}
 	}
 	add(len(s.Right) > 0, "->", join(s.Right, Name.String))
+	add(s.Each, "each")
 	add(s.Distinct, "distinct")
 	add(s.Mapping.Kind != "", s.Mapping.String())
 	add(len(s.Using) > 0, "using", join(s.Using, Quote))
