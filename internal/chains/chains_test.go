@@ -1,0 +1,182 @@
+package chains
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"maps"
+	"os"
+	"path/filepath"
+	"regexp"
+	"runtime/debug"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+
+	"github.com/jackc/pgx/v5"
+	"pgregory.net/rapid"
+
+	"github.com/lockstep-go/lockstep/internal/pgtest"
+)
+
+var (
+	chains  = flag.Int("chains", 100, "how many chains to run")
+	from    = flag.Int("from", 1, "the seed of the first chain")
+	workers = flag.Int("workers", 2, "how many chains run at once")
+	stories = flag.String("stories", "", "a folder that gets a file for each failing chain")
+)
+
+func TestMain(m *testing.M) { pgtest.Main(m) }
+
+// tally counts what happened.
+type tally map[string]int
+
+func (t tally) count(m *migration) {
+	outcome := when(len(m.refusals) == 0, "applied") + when(len(m.refusals) > 0, "refused")
+	t["migrations "+outcome]++
+	if len(m.ops) > 1 {
+		t["migrations with several refactorings"]++
+	}
+	for _, op := range m.ops {
+		t["refactoring: "+op+", "+outcome]++
+	}
+	if len(m.refusals) > 0 {
+		t["refusal: "+string(m.refusals[0])]++
+	}
+}
+
+// outcome is what became of one chain.
+type outcome struct {
+	seed int
+	err  error
+	*trial
+}
+
+func TestChains(t *testing.T) {
+	outcomes := make(chan outcome)
+	var running sync.WaitGroup
+	var taken atomic.Int64
+	for range *workers {
+		running.Go(func() {
+			w := worker{dir: t.TempDir()}
+			defer w.close()
+			for n := int(taken.Add(1)); n <= *chains; n = int(taken.Add(1)) {
+				outcomes <- w.run(t.Context(), *from+n-1)
+			}
+		})
+	}
+	go func() { running.Wait(); close(outcomes) }()
+	total, failures := tally{}, map[string][]outcome{}
+	for o := range outcomes {
+		for what, n := range o.tally {
+			total[what] += n
+		}
+		if total["chains"]++; total["chains"]%1000 == 0 {
+			t.Logf("%d chains, %d kinds of failure", total["chains"], len(failures))
+		}
+		if o.err != nil {
+			failures[o.kind()] = append(failures[o.kind()], o)
+			o.save(t)
+		}
+	}
+	for _, what := range slices.Sorted(maps.Keys(total)) {
+		t.Logf("%6d %s", total[what], what)
+	}
+	report(t, failures)
+}
+
+// report shows the shortest failure of each kind.
+func report(t *testing.T, failures map[string][]outcome) {
+	for _, kind := range slices.Sorted(maps.Keys(failures)) {
+		alike := failures[kind]
+		slices.SortFunc(alike, func(a, b outcome) int { return len(a.story) - len(b.story) })
+		seeds := each(alike[:min(6, len(alike))], func(o outcome) int { return o.seed })
+		t.Errorf("%d × %s; seeds %v", len(alike), kind, seeds)
+		if *stories == "" {
+			t.Log(alike[0].text(*chains == 1))
+		}
+	}
+}
+
+var particulars = regexp.MustCompile(`"[^"]*"|\S*[\pN.]\S*|\b\p{Lu}\p{Ll}*\b|(?s:\n.*)`)
+
+// kind is the failure without its names and numbers.
+func (o outcome) kind() string {
+	f, ok := errors.AsType[*fault](o.err)
+	if !ok {
+		return o.err.Error()
+	}
+	words := strings.Fields(particulars.ReplaceAllString(f.detail, ""))
+	return f.promise + ": " + strings.Join(words[:min(14, len(words))], " ")
+}
+
+func (o outcome) text(sql bool) string {
+	return fmt.Sprintf("seed %d: %s\n-- failure --\n%v\n%s", o.seed, o.story, o.err, when(sql, "-- SQL --\n"+o.sql))
+}
+
+func (o outcome) save(t *testing.T) {
+	if *stories != "" {
+		if err := os.WriteFile(filepath.Join(*stories, fmt.Sprint(o.seed)), []byte(o.text(true)), 0o600); err != nil {
+			t.Error(err)
+		}
+	}
+}
+
+// worker runs chains on one connection.
+type worker struct {
+	dir  string
+	conn *pgx.Conn
+	drop func()
+	used int
+}
+
+func (w *worker) run(ctx context.Context, seed int) outcome {
+	o := outcome{seed: seed, trial: &trial{ctx: ctx, dir: w.dir, tally: tally{}}}
+	if o.err = w.prepare(ctx); o.err != nil {
+		return o
+	}
+	o.conn = w.conn
+	o.err = rapid.Custom(func(t *rapid.T) (err error) {
+		defer func() {
+			if p := recover(); p != nil {
+				err = broken("no panic", fmt.Sprintf("%v\n%s", p, debug.Stack()))
+			}
+		}()
+		return o.run(dice{t})
+	}).Example(seed)
+	return o
+}
+
+// prepare takes a new database now and then, since dead rows slow its catalog down.
+func (w *worker) prepare(ctx context.Context) error {
+	if w.used++; w.conn != nil && w.used%40 != 0 && w.conn.PgConn().TxStatus() == 'I' {
+		return nil
+	}
+	w.close()
+	server, err := pgtest.Server()
+	if err != nil {
+		return err
+	}
+	var url string
+	if url, w.drop, err = server.NewDatabase(ctx); err != nil {
+		return err
+	}
+	if w.conn, err = pgx.Connect(ctx, url); err != nil {
+		return err
+	}
+	_, err = w.conn.Exec(ctx, "SET timezone = 'UTC'; SET jit = off; SET client_min_messages = error")
+	return errors.Join(err, os.WriteFile(filepath.Join(w.dir, "go.mod"), []byte("module example.com/chains\n\ngo 1.26\n"), 0o600))
+}
+
+func (w *worker) close() {
+	if w.conn != nil {
+		w.conn.Close(context.Background())
+	}
+	if w.drop != nil {
+		w.drop()
+	}
+	w.conn, w.drop = nil, nil
+}
