@@ -31,6 +31,8 @@ func bunDefinition(f *field) string {
 	switch elem, many := element(t); {
 	case f.settings.has("hstore"):
 		return "HSTORE"
+	case t.Is("net.IP"):
+		return "BYTEA" // only in an array does bun take it for an address
 	case !f.settings.has("array"):
 	case many && bunType(elem) == "":
 		return ""

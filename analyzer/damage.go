@@ -41,10 +41,32 @@ func (r *reader) matters(p *source.Package, f *source.File, d source.Damage) boo
 		return true
 	case d.Keyword == token.IMPORT:
 		return slices.ContainsFunc(r.order, func(e *entity) bool { return e.decl.File == f })
-	case declares(token.TYPE) && (r.dialect.mayDeclare(d.Text) || slices.ContainsFunc(p.Missed(), func(name string) bool { return words[name] })):
+	case declares(token.TYPE) && (r.mayBeTagged(p, d.Text, words) || slices.ContainsFunc(p.Missed(), func(name string) bool { return words[name] })):
 		return true
 	case r.Tags != Lockstep && strings.Contains(d.Text, " TableName("):
 		return true
 	}
 	return declares(token.CONST) && slices.ContainsFunc(p.Decls(), func(decl *source.Decl) bool { return r.enums[decl] != nil && words[decl.Name] })
+}
+
+// mayBeTagged reports whether a broken type could be an entity of an ORM's: by its
+// tags, by a TableName method, or by a struct that it embeds.
+func (r *reader) mayBeTagged(p *source.Package, text string, words map[string]bool) bool {
+	if r.Tags == Lockstep {
+		return false
+	}
+	if words[string(r.Tags)] {
+		return true
+	}
+	for d, marked := range r.marks {
+		if marked && words[d.Name] {
+			return true
+		}
+	}
+	for word := range words {
+		if p.Method(word, "TableName") != nil {
+			return true
+		}
+	}
+	return false
 }

@@ -16,13 +16,13 @@ const directivePrefix = "//lockstep:"
 // directives are what the //lockstep: lines above one type say.
 type directives struct {
 	entity, enum, ignore bool
-	class                model.Class // Was is an enum's too
+	class                model.Class // an enum has Was, and its type's name in Table
 }
 
 // verbs lists each directive's arguments.
 var verbs = map[string][]string{
 	"entity": {"table=", "was=", "abstract", "role", "set=", "inheritance=", "views"},
-	"enum":   {"was="},
+	"enum":   {"type=", "was="},
 	"set":    {"complete", "overlapping"},
 	"ignore": nil,
 }
@@ -150,7 +150,7 @@ func (r *reader) readDirective(into *directives, words []string, pos model.Posit
 
 func setArgument(c *model.Class, name, value string) {
 	switch name {
-	case "table=":
+	case "table=", "type=":
 		c.Table = value
 	case "was=":
 		c.Was = value

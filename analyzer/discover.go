@@ -2,6 +2,7 @@ package analyzer
 
 import (
 	"cmp"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -20,7 +21,7 @@ type discovery struct {
 	// sharesTable reports whether a struct has the table of the one that f embeds.
 	sharesTable func(d *source.Decl, f source.Field) bool
 
-	marks map[*source.Decl]bool
+	related map[*source.Decl]bool // the type of a named field
 }
 
 // mayDeclareTagged reports whether text has what marks a struct of the dialect, or could embed one.
@@ -36,7 +37,7 @@ func (r *reader) dialectTag(f source.Field) (value string, ok bool) {
 }
 
 func (x discovery) find(packages []*source.Package) []*source.Decl {
-	x.marks = map[*source.Decl]bool{}
+	x.related = map[*source.Decl]bool{}
 	var found []*source.Decl
 	embedders := map[*source.Decl][]embedding{}
 	for _, p := range packages {
@@ -54,6 +55,8 @@ func (x discovery) find(packages []*source.Package) []*source.Decl {
 	return slices.DeleteFunc(found, func(d *source.Decl) bool { return excluded[d] })
 }
 
+var storedAsJSON = regexp.MustCompile(`lockstep:"([^"]*,)? *json *[,"]|serializer:|type:jsonb?\b`)
+
 type embedding struct {
 	in     *source.Decl
 	shares bool
@@ -61,9 +64,13 @@ type embedding struct {
 
 func (x discovery) noteEmbedded(d *source.Decl, embedders map[*source.Decl][]embedding) {
 	for _, f := range d.Type().Fields() {
-		if value, _ := x.dialectTag(f); f.Embedded && value != "-" || x.inlines(f, value) {
-			if inner := f.Type().Deref().Decl; inner != nil && !x.directivesOf(d).ignore {
-				embedders[inner] = append(embedders[inner], embedding{d, f.Embedded && x.sharesTable(d, f)})
+		if value, _ := x.dialectTag(f); f.Exported() || f.Embedded {
+			switch elem, _ := element(f.Type()); {
+			case strings.HasPrefix(value, "-"), x.directivesOf(d).ignore, elem.Decl == nil:
+			case f.Embedded || x.inlines(f, value) || storedAsJSON.MatchString(f.Tag):
+				embedders[elem.Decl] = append(embedders[elem.Decl], embedding{d, f.Embedded && x.sharesTable(d, f)})
+			default:
+				x.related[elem.Decl] = true
 			}
 		}
 	}
@@ -82,7 +89,7 @@ func (x discovery) exclude(packages []*source.Package, embedders map[*source.Dec
 	}
 	for d, all := range embedders {
 		views := slices.DeleteFunc(slices.Clone(all), func(e embedding) bool { return !e.shares })
-		if !standalone[d.Name] && !x.directivesOf(d).entity && (!x.namesTable(d) || len(views) == 1) {
+		if !standalone[d.Name] && !x.related[d] && !x.directivesOf(d).entity && (!x.namesTable(d) || len(views) == 1) {
 			excluded[d] = true
 			continue
 		}
@@ -95,25 +102,25 @@ func (x discovery) exclude(packages []*source.Package, embedders map[*source.Dec
 
 // marked reports whether t, or a struct that it embeds, has the dialect's tags,
 // its base struct or a TableName method.
-func (x discovery) marked(t *source.Type) bool {
+func (r *reader) marked(t *source.Type) bool {
 	if t.Is("bun.BaseModel") || t.Is("schema.BaseModel") {
-		return x.Tags == Bun
+		return r.Tags == Bun
 	}
 	if t.Decl == nil {
 		return false
 	}
-	if is, known := x.marks[t.Decl]; known {
+	if is, known := r.marks[t.Decl]; known {
 		return is
 	}
-	x.marks[t.Decl] = false
+	r.marks[t.Decl] = false
 	fields := t.Fields()
-	x.marks[t.Decl] = len(fields) > 0 && t.Decl.Method("TableName") != nil ||
+	r.marks[t.Decl] = len(fields) > 0 && t.Decl.Method("TableName") != nil ||
 		slices.ContainsFunc(fields, func(f source.Field) bool {
-			value, ok := x.dialectTag(f)
-			return ok && (value != "-" || x.Tags != DB) || strings.Contains(f.Tag, `lockstep:"`)
+			value, ok := r.dialectTag(f)
+			return ok && (value != "-" || r.Tags != DB)
 		}) ||
-		slices.ContainsFunc(fields, func(f source.Field) bool { return f.Embedded && x.marked(f.Type().Deref()) })
-	return x.marks[t.Decl]
+		slices.ContainsFunc(fields, func(f source.Field) bool { return f.Embedded && r.marked(f.Type().Deref()) })
+	return r.marks[t.Decl]
 }
 
 func declaresTableName(d *source.Decl) bool { return d.Method("TableName") != nil }

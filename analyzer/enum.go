@@ -1,6 +1,8 @@
 package analyzer
 
 import (
+	"cmp"
+
 	"github.com/lockstep-go/lockstep/analyzer/internal/source"
 	"github.com/lockstep-go/lockstep/internal/model"
 	"github.com/lockstep-go/lockstep/internal/sqltext"
@@ -11,9 +13,10 @@ func (r *reader) enum(d *source.Decl) *model.Enum {
 	if e := r.enums[d]; e != nil {
 		return e
 	}
+	given := r.directivesOf(d).class
 	e := &model.Enum{
-		Name: model.EnumName(fullName(d)), Package: d.Package.Dir, TypeName: sqltext.Fit(snake(d.Name)),
-		Was: r.directivesOf(d).class.Was, Pos: d.Pos,
+		Name: model.EnumName(fullName(d)), Package: d.Package.Dir, TypeName: cmp.Or(given.Table, sqltext.Fit(snake(d.Name))),
+		Was: given.Was, Pos: d.Pos,
 	}
 	for _, c := range d.Constants() {
 		if !c.Evaluated {

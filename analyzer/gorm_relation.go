@@ -53,7 +53,9 @@ func (x *gorm) relation(t *table, f *field) {
 		slices.Reverse(guesses)
 	}
 	i := slices.IndexFunc(guesses, (*join).guess)
-	if i < 0 {
+	if i < 0 && x.first {
+		return // version 1 passes over it too
+	} else if i < 0 {
 		x.object(f.Pos, "no foreign key joins %s.%s to %s; add the key's field or a foreignKey tag, or store it with serializer:json, or leave it out with `gorm:\"-\"`", t.decl.Name, f.Name, other.decl.Name)
 		return
 	}

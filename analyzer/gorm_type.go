@@ -151,6 +151,8 @@ func gormTypeOfResult(result string, encode *source.Func) gormType {
 		return ofKind("float", 64)
 	case begins("[]byte(") || encode.Calls("Marshal"):
 		return ofKind("bytes", 0)
+	case writesText(encode):
+		return ofKind("string", 0)
 	}
 	return gormType{}
 }

@@ -36,7 +36,7 @@ func (n *native) promote(e *entity, t *source.Type, at site) []*member {
 	return slices.DeleteFunc(all, func(m *member) bool {
 		first := winners[m.Name]
 		if first != m && first.depth == m.depth && (m.stored || first.stored) {
-			n.object(m.Pos, "%s gets a field %s both from here and from %s, so it has neither; rename one, or declare it in %[1]s itself", e.decl.Name, m.Name, first.Pos)
+			n.object(m.Pos, "%s gets a field %s from here and another from %s, so it has neither; rename one, or declare it in %[1]s itself", e.decl.Name, m.Name, first.Pos)
 		}
 		return first != m || !m.stored
 	})

@@ -161,7 +161,7 @@ func (x *mapping) define(t *table, f *field, definition string, notNull bool) {
 	case to.SQL != "":
 		v = v.retyped(to)
 	default:
-		v = value{Type: model.Type{Opaque: true, Declared: v.Declared}, why: cmp.Or(v.why, "has no column type in "+string(x.Tags))}
+		v = value{Type: model.Type{Opaque: true, Declared: f.typ.Deref().String()}, why: cmp.Or(v.why, "has no column type in "+string(x.Tags))}
 	}
 	if to.Serial {
 		f.property.Generation = model.Serial

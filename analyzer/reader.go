@@ -44,6 +44,7 @@ type reader struct {
 	scanned    map[*source.Package]bool
 	entities   map[*source.Decl]*entity
 	order      []*entity
+	marks      map[*source.Decl]bool // what marked has answered
 	enums      map[*source.Decl]*model.Enum
 }
 
@@ -59,7 +60,7 @@ type entity struct {
 func newReader(tree *source.Tree, o Options) *reader {
 	return &reader{
 		Options: o, tree: tree, directives: map[*source.Decl]*directives{}, scanned: map[*source.Package]bool{},
-		entities: map[*source.Decl]*entity{}, enums: map[*source.Decl]*model.Enum{},
+		marks: map[*source.Decl]bool{}, entities: map[*source.Decl]*entity{}, enums: map[*source.Decl]*model.Enum{},
 	}
 }
 

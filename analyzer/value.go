@@ -124,8 +124,8 @@ func (r *reader) namedValue(t *source.Type, depth int) value {
 	case encode == nil:
 	case encode.Calls("json.Marshal"):
 		v = value{Type: valueOf("jsonb").Type, optional: v.optional}
-	case sqltype.Integer(v.SQL) && !v.many && encode.Calls(".String"):
-		v = valueOf("text")
+	case writesText(encode) && (v.many || sqltype.Integer(v.SQL)):
+		v = value{Type: valueOf("text").Type, optional: v.optional}
 	case v.many && !encode.Calls("Array") || v.Opaque:
 		v = value{Type: model.Type{Opaque: true}, optional: v.optional || hasValid(t), why: "chooses its own encoding, in its Value method"}
 	}
@@ -140,6 +140,10 @@ func valuer(t *source.Type) *source.Func {
 		}
 	}
 	return nil
+}
+
+func writesText(encode *source.Func) bool {
+	return encode.Calls(".String") || encode.Calls("strings.Join")
 }
 
 // wrappedValue returns the type of the value that a struct does no more than embed, or nil.

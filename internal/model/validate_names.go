@@ -22,6 +22,7 @@ func (m *Model) ValidateNames() error {
 		v.columns(c)
 	}
 	for _, e := range m.Enums {
+		v.name("type", e.TypeName, string(e.Name), e.Pos)
 		for _, value := range e.Values {
 			if len(value.Label) > maxName || strings.ContainsRune(value.Label, 0) || strings.ToValidUTF8(value.Label, "") != value.Label {
 				v.problems.Add(value.Pos, "PostgreSQL cannot store the value of %s: it must be UTF-8, without NUL, and at most %d bytes; change it", value.Name, maxName)

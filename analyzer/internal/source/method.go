@@ -28,8 +28,13 @@ func (p *Package) indexMethod(f *File, d *ast.FuncDecl) {
 	}
 }
 
+// Method returns the method that is declared on the type of that name, or nil.
+func (p *Package) Method(receiver, name string) *Func {
+	return p.loaded().methods[method{receiver, name}]
+}
+
 // Method returns the method that d itself declares, or nil.
-func (d *Decl) Method(name string) *Func { return d.Package.methods[method{d.Name, name}] }
+func (d *Decl) Method(name string) *Func { return d.Package.Method(d.Name, name) }
 
 // Method returns the method that t declares or has promoted, or nil.
 func (t *Type) Method(name string) *Func {

@@ -95,7 +95,7 @@ func (t *Tree) match(pattern string) []string {
 	dir := path.Join(t.Dir, base)
 	if filepath.IsAbs(pattern) {
 		dir = relative(filepath.ToSlash(t.Disk), path.Clean(base))
-	} else if imported, ok := t.localImport(t.Dir, path.Clean(base)); ok && !t.isDir(dir) {
+	} else if imported, ok := t.localImport(t.Dir, path.Clean(base)); ok && !strings.HasPrefix(base, ".") && !t.isDir(dir) {
 		dir = imported
 	}
 	if !t.isDir(dir) {
