@@ -42,11 +42,10 @@ func (s *script) effects(p *planner.Plan) {
 	if len(p.Rewrites) > 0 {
 		s.comment("Rewrites every row of: " + Abridged(p.Rewrites, maxListed/2) + ".")
 	}
+	s.list("Notes:", p.Notes, maxListed)
 	if len(p.Losses) == 0 {
 		s.comment("Data at risk: none.")
 	}
-	s.list("Data at risk:", p.Losses, len(p.Losses))
-	s.list("Notes:", p.Notes, maxListed)
 }
 
 func (s *script) wayDown(st stage) {

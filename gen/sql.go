@@ -2,6 +2,7 @@ package gen
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/lockstep-go/lockstep/internal/ledger"
@@ -24,7 +25,7 @@ func (s *script) comment(text string) {
 }
 
 func defused(text string) string {
-	for strings.Contains(text, ":") && directiveLike.MatchString(text) {
+	for directiveLike.MatchString(text) {
 		text = directiveLike.ReplaceAllString(text, "$1: $2")
 	}
 	return text
@@ -66,6 +67,7 @@ func upFile(r *ledger.Record, st stage) []byte {
 	s.WriteString("\n")
 	s.refactorings(r)
 	s.effects(st.up)
+	s.list("Data at risk:", st.up.Losses, len(st.up.Losses))
 	s.wayDown(st)
 	s.steps(st.up.Steps)
 	return s.bytes()
@@ -75,14 +77,34 @@ func downFile(r *ledger.Record, st stage) []byte {
 	var s script
 	s.comment("Written by Lockstep from " + r.Name.Plan() + ".\nIt undoes " + st.name.SQL() + ".")
 	s.directives(st.downDirectives)
-	for _, loss := range st.down.Losses {
-		s.directives([]string{"lockstep:destroys " + strings.TrimPrefix(sqltext.Comment(defused(textfile.Line(loss))), "-- ")})
-	}
 	s.WriteString("\n")
-	s.list("There is no way down:", st.down.Irreversible, len(st.down.Irreversible))
-	s.effects(st.down)
+	if len(st.down.Irreversible) > 0 {
+		s.list("There is no way down:", st.down.Irreversible, len(st.down.Irreversible))
+	} else {
+		s.effects(st.down)
+		s.destroys(st.down)
+	}
 	s.steps(st.down.Steps)
 	return s.bytes()
+}
+
+// destroys tells a runner what a way down loses, and how to see whether there is any such data.
+func (s *script) destroys(p *planner.Plan) {
+	queries := p.LossQueries
+	// Text that would need escaping cannot be run from a comment. With no queries, the losses always count.
+	if slices.ContainsFunc(queries, func(q string) bool { return textfile.Line(q) != q || strings.Contains(q, "atlas:") }) {
+		queries = nil
+	}
+	for i, loss := range p.Losses {
+		s.directives([]string{"lockstep:destroys " + strings.TrimPrefix(sqltext.Comment(defused(textfile.Line(loss))), "-- ")})
+		own := queries
+		if len(queries) == len(p.Losses) {
+			own = queries[i : i+1]
+		}
+		for _, query := range own {
+			s.directives([]string{"lockstep:unless-empty " + query})
+		}
+	}
 }
 
 // Schema returns the DDL that creates a model in an empty database.
