@@ -6,6 +6,7 @@ import (
 	"io/fs"
 
 	"github.com/lockstep-go/lockstep/internal/model"
+	"github.com/lockstep-go/lockstep/internal/orm"
 )
 
 // Lock is the content of model.lock: the state after the newest plan.
@@ -39,6 +40,40 @@ type PhysicalNames struct {
 	Table   string   `json:"table,omitempty"`
 	Columns []string `json:"columns,omitempty"`
 	Objects []string `json:"objects,omitempty"` // constraints, indexes, sequences, types, rules, views
+}
+
+// NamesOf returns the physical names of a schema.
+func NamesOf(s *orm.Schema) []PhysicalNames {
+	var all []PhysicalNames
+	for _, t := range s.Tables {
+		names := PhysicalNames{Table: t.Name}
+		for _, c := range t.Columns {
+			if names.Columns = append(names.Columns, c.Name); c.Generation != "" {
+				names.Objects = append(names.Objects, c.Sequence)
+			}
+		}
+		for _, c := range t.Constraints {
+			names.Objects = append(names.Objects, c.Name)
+		}
+		all = append(all, names)
+	}
+	var others []string
+	for _, e := range s.Enums {
+		others = append(others, e.Name)
+	}
+	for _, q := range s.Sequences {
+		others = append(others, q.Name)
+	}
+	for _, r := range s.Rules {
+		others = append(others, r.Name)
+	}
+	for _, v := range s.Views {
+		others = append(others, v.Name)
+	}
+	if len(others) > 0 {
+		all = append(all, PhysicalNames{Objects: others})
+	}
+	return all
 }
 
 // Encode returns the file. Equal locks give equal bytes.

@@ -11,7 +11,6 @@ import (
 	"github.com/lockstep-go/lockstep/internal/folder"
 	"github.com/lockstep-go/lockstep/internal/ledger"
 	"github.com/lockstep-go/lockstep/internal/model"
-	"github.com/lockstep-go/lockstep/internal/orm"
 	"github.com/lockstep-go/lockstep/internal/report"
 	"github.com/lockstep-go/lockstep/internal/statement"
 	"github.com/lockstep-go/lockstep/templates"
@@ -70,6 +69,9 @@ type draft struct {
 	*inquiry
 	// inherited are the places of the statements that come from the plan that it replaces.
 	inherited map[model.Position]bool
+	// With the physical names of both sides, it may be planned on an excerpt.
+	oldNames []ledger.PhysicalNames
+	newNames laterNames
 }
 
 func newDraft(from, to ledger.Snapshot, previous ledger.Name, answering Answering) *draft {
@@ -88,7 +90,8 @@ func (d *draft) packages() []string { return slices.Concat(d.from.Packages, d.to
 
 // generate returns the migration of a draft that has no open question.
 func (d *draft) generate(version ledger.Version, goPackage string) (*gen.Migration, error) {
-	change, err := templates.Build(d.in.Old, d.to.Model(), d.result.Statements())
+	old, new := d.models()
+	change, err := templates.Build(old, new, d.result.Statements())
 	if err != nil {
 		return nil, err
 	}
@@ -138,12 +141,12 @@ func (a *author) postpone(answers []statement.Statement, questions []diff.Questi
 }
 
 // lock records the state after a plan, keeping what else the lock, which may be nil, holds.
-func (a *author) lock(old *ledger.Lock, plan ledger.Name, state ledger.Snapshot) error {
+func (a *author) lock(old *ledger.Lock, plan ledger.Name, state ledger.Snapshot, naming laterNames) error {
 	if plan == "" {
 		a.edit.Remove(ledger.LockFile)
 		return nil
 	}
-	schema, err := orm.Map(state.Model())
+	names, err := naming()
 	if err != nil {
 		return err
 	}
@@ -151,42 +154,9 @@ func (a *author) lock(old *ledger.Lock, plan ledger.Name, state ledger.Snapshot)
 	if old != nil {
 		lock = *old
 	}
-	lock.Plan, lock.Snapshot, lock.Names = plan, state, physicalNames(schema)
+	lock.Plan, lock.Snapshot, lock.Names = plan, state, names
 	a.edit.Put(ledger.LockFile, lock.Encode())
 	return nil
-}
-
-func physicalNames(s *orm.Schema) []ledger.PhysicalNames {
-	var all []ledger.PhysicalNames
-	for _, t := range s.Tables {
-		names := ledger.PhysicalNames{Table: t.Name}
-		for _, c := range t.Columns {
-			if names.Columns = append(names.Columns, c.Name); c.Generation != "" {
-				names.Objects = append(names.Objects, c.Sequence)
-			}
-		}
-		for _, c := range t.Constraints {
-			names.Objects = append(names.Objects, c.Name)
-		}
-		all = append(all, names)
-	}
-	var others []string
-	for _, e := range s.Enums {
-		others = append(others, e.Name)
-	}
-	for _, q := range s.Sequences {
-		others = append(others, q.Name)
-	}
-	for _, r := range s.Rules {
-		others = append(others, r.Name)
-	}
-	for _, v := range s.Views {
-		others = append(others, v.Name)
-	}
-	if len(others) > 0 {
-		all = append(all, ledger.PhysicalNames{Objects: others})
-	}
-	return all
 }
 
 // complete brings the files that describe the whole folder up to date with the edit.

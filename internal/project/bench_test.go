@@ -11,7 +11,7 @@ import (
 // BenchmarkGenerate renames one field. Compare each size with a tenth of it.
 func BenchmarkGenerate(b *testing.B) {
 	for _, size := range []struct{ structs, migrations int }{{500, 1}, {5000, 1}, {10, 100}, {10, 1000}} {
-		b.Run(fmt.Sprintf("structs=%d/migrations=%d", size.structs, size.migrations), func(b *testing.B) {
+		b.Run(fmt.Sprintf("structs=%d,migrations=%d", size.structs, size.migrations), func(b *testing.B) {
 			m, round := newModule(b), 0
 			p := must(project.Open(m.root))
 			generate := func() {

@@ -12,7 +12,6 @@ import (
 	"github.com/lockstep-go/lockstep/internal/git"
 	"github.com/lockstep-go/lockstep/internal/ledger"
 	"github.com/lockstep-go/lockstep/internal/model"
-	"github.com/lockstep-go/lockstep/internal/orm"
 	"github.com/lockstep-go/lockstep/internal/statement"
 )
 
@@ -74,11 +73,11 @@ func checkNames(f *folder.Folder, lock *ledger.Lock) error {
 	if lock == nil {
 		return nil
 	}
-	schema, err := orm.Map(lock.Model())
+	names, err := physicalNames(lock.Model())
 	if err != nil {
 		return err
 	}
-	if !reflect.DeepEqual(physicalNames(schema), lock.Names) {
+	if !reflect.DeepEqual(names, lock.Names) {
 		return model.Problem{Pos: f.At(ledger.LockFile), Message: "its physical names are not those of its model; restore the file from version control, " +
 			"or use the release of Lockstep that wrote it"}
 	}

@@ -137,7 +137,11 @@ func (a *author) upToDate(d *draft) bool {
 // migrate settles a draft, and adds its migration and the lock, or else its questions.
 func (a *author) migrate(ctx context.Context, lock *ledger.Lock, d *draft) error {
 	if d.record.Empty() && len(d.in.Given) == 0 {
-		return a.lock(lock, d.record.Previous, d.from)
+		return a.lock(lock, d.record.Previous, d.from, startNaming(d.from))
+	}
+	d.newNames = startNaming(d.to)
+	if lock != nil && lock.Plan == d.record.Previous && lock.Adopted == nil {
+		d.oldNames = lock.Names
 	}
 	if err := d.settle(ctx); err != nil {
 		return err
@@ -150,5 +154,5 @@ func (a *author) migrate(ctx context.Context, lock *ledger.Lock, d *draft) error
 	if err != nil {
 		return err
 	}
-	return a.lock(lock, record.Name, d.to)
+	return a.lock(lock, record.Name, d.to, d.newNames)
 }

@@ -103,7 +103,7 @@ func (r *rebasing) relock() error {
 	if lock, err := r.writer.Lock(); err == nil && lock != nil && lock.Plan == r.tip && ledger.Between(lock.Snapshot, r.state).Empty() {
 		return nil
 	}
-	return r.lock(r.ontoLock, r.tip, r.state)
+	return r.lock(r.ontoLock, r.tip, r.state, startNaming(r.state))
 }
 
 // clear takes our migrations out of the edit, and puts theirs back where the names were the same.
