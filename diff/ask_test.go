@@ -1,8 +1,13 @@
 package diff
 
-import "testing"
+import (
+	"fmt"
+	"slices"
+	"testing"
+)
 
 func TestAsksAboutFields(t *testing.T) {
+	const two = "type Two struct{ X, Y int }\n"
 	run(t, []example{
 		{name: "in place", old: "A{Name string; N int}", new: "A{Title string; N int}", want: "! rename A.Name -> A.Title", offers: []string{"drop A.Name", "discard A.Name", "archive A.Name"}},
 		{name: "beside an addition", old: "A{Name string}", new: "A{Age int; Title string}", want: "add A.Age\n! rename A.Name -> A.Title"},
@@ -15,6 +20,10 @@ func TestAsksAboutFields(t *testing.T) {
 		{name: "the type alone", old: "A{P string; Q string; N int}", new: "A{N int; X string}", want: "add A.X\n? drop A.P\n? drop A.Q", offers: []string{"rename A.P -> A.X"}},
 		{name: "one of two", old: "A{P string; Q string}", new: "A{X string}", want: "? drop A.P\n? rename A.Q -> A.X", offers: []string{"rename A.P -> A.X"}},
 		{name: "another target", old: "A{Cup *C}\nC{}\nD{}", new: "A{Cups *D}\nC{}\nD{}", want: "add A.Cups\n? drop A.Cup"},
+		{name: "a key becomes a reference", old: "A{OwnerID int}\nUser{}", new: "A{Owner User}\nUser{}", want: "rename A.OwnerID -> A.Owner"},
+		{name: "a key of something else", old: "A{OrgID int}\nUser{}", new: "A{Boss *User}\nUser{}", want: "add A.Boss\n? drop A.OrgID", offers: []string{"rename A.OrgID -> A.Boss"}},
+		{name: "value object renamed", old: two + "A{Fee Two <json>}", new: two + "A{Tax Two <json>}", want: "! rename A.Fee -> A.Tax"},
+		{name: "value object removed", old: two + "A{Fee Two}", new: "A{}", want: "? drop A.Fee", offers: []string{"archive A.Fee", "drop A.Fee.X"}},
 		{name: "computed", old: "A{Password string}", new: "A{PasswordHash string}", want: `? convert A.Password -> A.PasswordHash using "<expression>"`, offers: []string{"rename A.Password -> A.PasswordHash"}},
 		{name: "another unit", old: "A{Price float64}", new: "A{PriceCents int}", want: `? convert A.Price -> A.PriceCents using "<expression>"`},
 		{name: "the opposite", old: "A{Enabled bool}", new: "A{Disabled bool}", want: `? convert A.Enabled -> A.Disabled using "NOT \"enabled\"" back "NOT \"disabled\""`},
@@ -60,9 +69,18 @@ func TestAsksAboutStructsAndEnums(t *testing.T) {
 	run(t, []example{
 		{name: "with what follows", old: "Shop{ShopCode string; City string; Tel string}\nSale{Shop Shop}", new: "Store{StoreCode string; City string; Phone string}\nSale{Store Store}",
 			want: "! rename Shop -> Store + rename Sale.Shop -> Sale.Store + rename Shop.ShopCode -> Store.StoreCode\n! rename Shop.Tel -> Store.Phone"},
+		{name: "name reused beside its table", old: "User{Name string}", new: "Legacy table=user{Name string}\nUser table=people{Name string}", want: "? rename User -> Legacy",
+			offers: []string{"rename User -> User"}},
+		{name: "name reused for other fields", old: "Cart{Token string; Total int}", new: "Bag{Token string; Total int}\nCart{Wheels int32}", want: "? rename Cart -> Bag"},
+		{name: "values in an enum that is in doubt", old: "enum State: A=a B=b Done=done" + job, new: "enum Phase: A=a B=b Over=over\nenum Mode: C=a D=b End=end\nJob{}",
+			want: "add Phase\n? rename State -> Mode\n? drop Job.State\n? rename State.Done -> Mode.End"},
 		{name: "removed", old: "A{X int}\nB{Y string}", new: "B{Y string}", want: "? drop A", offers: []string{"discard A", "archive A"}},
 		{name: "removed with its parts", old: "A{Parts []B <owned>}\nB{X int}\nC{}", new: "C{}", want: "? drop A"},
 		{name: "merge", old: "A{Name string}\nB{Name string}\nD{X A; Y B}", new: "C{Name string}\nD{X C; Y C}", want: "! merge A, B -> C", offers: []string{"rename A -> C"}},
+		{name: "merge of unlike structs", old: "A{Name string; N int}\nB{Title string; N int}\nD{X A; Y B}", new: "C{Name string; N int}\nD{X C; Y C}",
+			want: "? merge A, B -> C\n? rename B.Title -> C.Name"},
+		{name: "a list becomes a struct", old: "A{Tags []string}", new: "A{Tags []Tag}\nTag{Name string}", want: "? extract A.Tags -> Tag.Name"},
+		{name: "a child folds into its parent", old: "P{}\nA{P; X int}", new: "P{X *int}", want: "! merge P, A -> P"},
 		{name: "merge by likeness alone", old: "A{Name string; N int}\nB{Name string; N int}", new: "C{Name string; N int}", want: "? merge A, B -> C"},
 		{name: "merge into one that stays", old: "A{Name string; N int}\nB{Name string; N int}\nD{X A; Y B}", new: "B{Name string; N int}\nD{X B; Y B}", want: "! merge B, A -> B"},
 		{name: "inline by one of two", old: "A{Home Site; Work *Site}\nSite{City string}", new: "A{City string}", want: "? inline Site -> A via A.Home\n? drop A.Work"},
@@ -83,4 +101,15 @@ func TestAsksAlongNamingConventions(t *testing.T) {
 			want: "! rename Team -> Club + rename User.TeamID -> User.ClubID"},
 		{name: "nothing links it", old: "Team{Zone string}", new: "Team{}\nSite{Zone string}", want: "add Site\n? extract Team.Zone -> Site"},
 	})
+}
+
+func TestCarriesAreWhatIsKeptAsItIs(t *testing.T) {
+	r := infer(t, Input{Old: load(t, "A{UID int; Mail string}\nB{UID int}"), New: load(t, "A{Serial int; Mails []string}\nB{Serial int}")})
+	var got []string
+	for _, asked := range r.Questions {
+		got = append(got, fmt.Sprint(asked.Choices[0].Carries))
+	}
+	if want := []string{"[{A.UID A.Serial} {B.UID B.Serial}]", "[]"}; !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
 }

@@ -59,7 +59,7 @@ func (q *inquiry) compounds(gone []model.Field, ranked map[model.Field]fieldRank
 				targets = append(targets, c.new)
 			}
 		}
-		if c := q.compound(sources, targets, r.tied); c != nil {
+		if c := q.compound(sources, targets, r.tied || len(sources) > 1 && q.journey(pairOf(best)) == converted); c != nil {
 			for _, source := range sources {
 				compounds[source] = c
 			}
@@ -73,11 +73,12 @@ func (q *inquiry) compounds(gone []model.Field, ranked map[model.Field]fieldRank
 	return compounds
 }
 
-func (q *inquiry) compound(sources, targets []model.Field, tied bool) *compound {
+// compound is the first guess only if no single rename stands out, which doubt says.
+func (q *inquiry) compound(sources, targets []model.Field, doubt bool) *compound {
 	if len(sources)+len(targets) == 2 {
 		return nil
 	}
-	declared := func(fields []model.Field) (names []statement.Name) {
+	inOrder := func(fields []model.Field) (names []statement.Name) {
 		for _, f := range fields[0].Class.Fields() {
 			if slices.Contains(fields, f) {
 				names = append(names, fieldName(f))
@@ -85,7 +86,7 @@ func (q *inquiry) compound(sources, targets []model.Field, tied bool) *compound 
 		}
 		return names
 	}
-	s := statement.Statement{Verb: statement.Convert, Left: declared(sources), Right: declared(targets)}
+	s := statement.Statement{Verb: statement.Convert, Left: inOrder(sources), Right: inOrder(targets)}
 	if len(s.Left) != len(sources) || len(s.Right) != len(targets) {
 		return nil
 	}
@@ -102,6 +103,6 @@ func (q *inquiry) compound(sources, targets []model.Field, tied bool) *compound 
 	if named {
 		c.evidence = append(c.evidence, "their names have a word in common")
 	}
-	c.first = tied && (named || len(targets) > 1)
+	c.first = doubt && (named || len(targets) > 1)
 	return c
 }

@@ -111,7 +111,7 @@ func (q *inquiry) mayBeRenamed(d, c *model.Class) bool {
 // statement names only the target struct where every field keeps its name.
 func (e extraction) statement() statement.Statement {
 	s := pairwise(statement.Extract, e.pairs)
-	if !slices.ContainsFunc(e.pairs, func(p pair) bool { return p.Old.Name != p.New.Name }) {
+	if !slices.ContainsFunc(e.pairs, func(p pair) bool { return p.Old.Name != p.New.Name || group(p.Old.Name) != "" }) {
 		s.Right = []statement.Name{className(e.pairs[0].New.Class)}
 	}
 	if e.link.Exists() {
@@ -125,6 +125,9 @@ func (q *inquiry) offerExtractions(asked *question, sure bool, evidence []string
 	source, target := pairs[0].Old.Class, pairs[0].New.Class
 	because := func(reason string) []string { return append(slices.Clip(evidence), reason) }
 	o := q.offshoot(source, target)
+	if slices.ContainsFunc(pairs, func(p pair) bool { return p.Old.Many && !p.New.Many }) {
+		sure, evidence = false, because("but it stops on a list of more than one")
+	}
 	if link := o.linkFor(pairs[0].Old); link.Exists() {
 		asked.offer(sure, because("named after "+link.String()), extraction{pairs, link}.statement())
 	}

@@ -84,6 +84,8 @@ func (q *inquiry) layout(c, d *model.Class, open []model.Field) layout[model.Fie
 	return newLayout(old, new)
 }
 
+func surrogate(f model.Field) bool { return f.Name == "ID" && f.KeyIndex() >= 0 }
+
 func kindOf(f model.Field) string {
 	if f.Association != nil {
 		return "reference"
@@ -175,7 +177,7 @@ func (q *inquiry) towards(c *model.Class, to destination) []candidate[model.Fiel
 		company := len(party) > 0 && only(party) != f
 		for _, g := range to.fields {
 			p := pair{Old: f, New: model.Field{Class: to.class, Property: g.Property}}
-			if q.affinity(p) == foreign || f.Name == "ID" && f.KeyIndex() >= 0 || q.sameRows(p) {
+			if q.affinity(p) == foreign || surrogate(f) || surrogate(g) || q.sameRows(p) {
 				continue
 			}
 			candidate := q.compareFields(p)

@@ -56,12 +56,16 @@ func askFields(q *inquiry) []question {
 	}
 	compounds := q.compounds(gone, ranked)
 	var questions []question
-	for _, party := range groupBy(gone, func(f model.Field) fate { return q.fate(f, ranked[f], compounds[f]) }) {
+	for _, party := range groupBy(gone, func(f model.Field) fate { return q.fate(f, ranked, compounds[f]) }) {
 		f := party[0]
 		asked := question{subject: fieldName(f), text: q.goneText(party)}
 		switch {
 		case compounds[f] != nil && compounds[f].first:
 			asked.offer(false, compounds[f].evidence, compounds[f].statement)
+		case len(party) > 1 && !ranked[f].matched:
+			object, _ := objectOf(f)
+			asked.subject, asked.text = fieldName(object), q.goneText([]model.Field{object})
+			asked.offerRemovals(asked.subject)
 		case len(party) > 1:
 			q.offerTogether(&asked, party, ranked)
 		}
@@ -84,11 +88,16 @@ type fate struct {
 	link     string
 }
 
-func (q *inquiry) fate(f model.Field, r fieldRanking, c *compound) fate {
+func (q *inquiry) fate(f model.Field, ranked map[model.Field]fieldRanking, c *compound) fate {
 	if c != nil && c.first {
 		return fate{compound: c}
 	}
+	r := ranked[f]
 	if !r.matched {
+		_, parts := objectOf(f)
+		if len(parts) > 0 && !slices.ContainsFunc(parts, func(part model.Field) bool { return !q.rest().isGone[part] || ranked[part].matched }) {
+			return fate{alone: parts[0]}
+		}
 		return fate{alone: f}
 	}
 	p := pairOf(r.candidates[0])
@@ -130,7 +139,7 @@ func (q *inquiry) offerTogether(asked *question, party []model.Field, ranked map
 		q.offerMoves(asked, sure, evidence, pairwise(statement.Move, pairs), pairs[0])
 	default:
 		var renames []statement.Statement
-		for _, p := range pairs {
+		for _, p := range wholes(pairs) {
 			renames = append(renames, pairwise(statement.Rename, []pair{p}))
 		}
 		edit := likeness.Between(q.profile(pairs[0].Old).words, q.profile(pairs[0].New).words)

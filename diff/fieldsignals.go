@@ -60,7 +60,7 @@ func (q *inquiry) compareFields(p pair) candidate[model.Field] {
 // it or comes from it, if that makes the names more alike: CountryCode, Country.Code.
 func (q *inquiry) comparableWords(p pair) (old, new likeness.Words, most int) {
 	old, new = q.profile(p.Old).words, q.profile(p.New).words
-	if len(old) > 1 && len(new) > 1 && old.Last() == "id" && new.Last() == "id" {
+	if len(old) > 1 && len(new) > 1 && namesKey(p.Old) && namesKey(p.New) {
 		old, new = old[:len(old)-1], new[:len(new)-1] // any two keys share that word
 	}
 	if p.Old.Class.Name == p.New.Class.Name || q.sameRows(p) {
@@ -117,7 +117,7 @@ func (q *inquiry) compareTypes(c *candidate[model.Field], p pair) {
 	case castable:
 		c.add(convertibleType/2, typeName(p.Old)+" became "+typeName(p.New))
 	default:
-		c.add(convertibleType, "")
+		c.add(convertibleType, typeName(p.Old)+" became "+typeName(p.New))
 	}
 }
 
@@ -166,7 +166,7 @@ func (q *inquiry) transformed(p pair) string {
 	from, to := lineage.FamilyOf(p.Old.Type), lineage.FamilyOf(p.New.Type)
 	switch {
 	case q.affinity(p) == convertible:
-		return "the values of " + typeName(p.Old) + " are not those of " + typeName(p.New)
+		return "the two types hold different kinds of value"
 	case p.Old.Association != nil || p.New.Association != nil:
 		return ""
 	case old.tag.Allowed != "" && new.tag.Allowed != "" && !likeness.Within(strings.Fields(old.tag.Allowed), strings.Fields(new.tag.Allowed)):

@@ -20,7 +20,7 @@ func TestHints(t *testing.T) {
 		{name: "move without a mapping", old: "A{X int}\nB{}", new: "A{}\nB{Y int <was=A.X>}", want: `? move A.X -> B.Y on "src.<column> = dst.<column>"`},
 		{name: "extract", old: "A{X int; Z bool}", new: "A{B B}\nB{Y int <was=A.X>; Z bool}", want: "extract A.X, A.Z -> B.Y, B.Z"},
 		{name: "inline", old: "A{B B}\nB{X int}", new: "A{Y int <was=B.X>}", want: "move B.X -> A.Y via A.B\ninline B -> A via A.B"},
-		{name: "value object", old: money + "A{Fee Money}", new: money + "A{Tax Money <was=Fee>}", want: "rename A.Fee.Amount -> A.Tax.Amount"},
+		{name: "value object", old: money + "A{Fee Money}", new: money + "A{Tax Money <was=Fee>}", want: "rename A.Fee -> A.Tax"},
 		{name: "in a value object", old: money + "A{Fee Money}", new: "type Money struct{ Cents int <was=Amount> }\nA{Fee Money}", want: "rename A.Fee.Amount -> A.Fee.Cents"},
 		{name: "JSON", old: money + "A{Fee Money <json>}", new: money + "A{Tax Money <json,was=Fee>}", want: "rename A.Fee -> A.Tax"},
 		{name: "no cast", old: "A{X bool}", new: "A{Y *time.Time <was=X>}", want: `? convert A.X -> A.Y using "<expression>"`},

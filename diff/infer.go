@@ -4,7 +4,6 @@ import (
 	"context"
 	"slices"
 
-	"github.com/lockstep-go/lockstep/internal/model"
 	"github.com/lockstep-go/lockstep/internal/statement"
 	"github.com/lockstep-go/lockstep/templates"
 )
@@ -19,7 +18,7 @@ var derivations = []func(*inquiry) []proposal{
 // topics are asked about in this order, each on the assumption that the
 // earlier questions get their first choices.
 func topics() []func(*inquiry) []question {
-	return []func(*inquiry) []question{askEnums, askStructs, askParents, askReuses, askFields, askConstants, askFills}
+	return []func(*inquiry) []question{askEnums, askReusedStructs, askStructs, askParents, askReuses, askFields, askConstants, askFills}
 }
 
 // Infer works out the refactorings that lead from in.Old to in.New, and the
@@ -57,7 +56,7 @@ func (q *inquiry) problems() error {
 }
 
 func (q *inquiry) conclude() *Result {
-	a := assumption{inquiry: q.fork(), owners: map[*model.Class]*Choice{}}
+	a := assumption{inquiry: q.fork(), owners: map[declared]*Choice{}}
 	for _, topic := range topics() {
 		a.put(topic(a.inquiry))
 	}

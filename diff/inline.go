@@ -3,6 +3,7 @@ package diff
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/lockstep-go/lockstep/internal/likeness"
 	"github.com/lockstep-go/lockstep/internal/model"
@@ -10,7 +11,7 @@ import (
 	"github.com/lockstep-go/lockstep/templates"
 )
 
-// inlinings ends a gone struct in each struct that one association joins to it
+// inlinings ends a gone struct in each struct that is joined to it
 // and that gains most of its fields, by name and type.
 func inlinings(q *inquiry) []proposal {
 	var proposals []proposal
@@ -18,11 +19,16 @@ func inlinings(q *inquiry) []proposal {
 		if len(q.Old.Hierarchy(part).Classes) > 1 || q.mayContinue(part) {
 			continue
 		}
-		p := proposal{evidence: []string{"same names and types", "one association joins the two structs"}}
+		p := proposal{evidence: []string{"same names and types", "an association joins the two structs"}}
 		for _, other := range neighbours(q.Old, part) {
-			whole, path := q.successor(other), only(templates.Paths(q.Old, part, other))
-			if whole != nil && path != "" && q.absorbs(other, part, fieldsNamed(q.Old, path)[0]) {
-				p.statements = append(p.statements, mapped(state(statement.Inline, className(part), className(whole)), via(path)))
+			paths := templates.Paths(q.Old, part, other)
+			if q.successor(other) == nil || slices.ContainsFunc(paths, func(path statement.Name) bool {
+				return !q.absorbs(other, part, fieldsNamed(q.Old, path)[0], len(paths) > 1)
+			}) {
+				continue
+			}
+			for _, path := range paths {
+				p.statements = append(p.statements, mapped(state(statement.Inline, className(part), className(q.successor(other))), via(path)))
 			}
 		}
 		if p.statements != nil {
@@ -48,13 +54,15 @@ func (q *inquiry) content(part, other *model.Class) []model.Field {
 	})
 }
 
-func (q *inquiry) absorbs(other, part *model.Class, reference model.Field) bool {
+// absorbs reports whether other gains most of part along the reference.
+// If that is one of several, the new fields must be named after it.
+func (q *inquiry) absorbs(other, part *model.Class, reference model.Field, several bool) bool {
 	r, whole, gained, left := q.rest(), q.successor(other), 0, 0
 	if reference.Class != part && !r.isGone[reference] {
 		return false
 	}
 	for _, f := range q.content(part, other) {
-		if to, _ := splitName(q.New, r.carriedTo[fieldName(f)]); to == whole {
+		if to, _ := splitName(q.New, r.carriedTo[fieldName(f)]); to == whole && !several {
 			gained++
 			continue
 		}
@@ -62,7 +70,7 @@ func (q *inquiry) absorbs(other, part *model.Class, reference model.Field) bool 
 		case !r.isGone[f]:
 		case !p.New.Exists():
 			left++
-		case !q.sameType(p) || q.contested(p):
+		case !q.sameType(p) || q.contested(p) || several && !strings.HasPrefix(string(p.New.Name), string(reference.Name)):
 			return false // the statement would carry it by its name alone
 		default:
 			gained++

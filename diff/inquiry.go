@@ -109,6 +109,10 @@ func (q *inquiry) believe(proposals []proposal) []proposal {
 }
 
 // carries returns what a statement keeps as it is, by an account that includes it.
+// A value that is wrapped in a list, or taken out of one, is kept in another form.
 func (q *inquiry) carries(a *templates.Account, s statement.Statement) []templates.Carry {
-	return append([]templates.Carry{}, a.Carries(s)...)
+	return append([]templates.Carry{}, filter(a.Carries(s), func(c templates.Carry) bool {
+		f, g := only(fieldsNamed(q.Old, c.From)), only(fieldsNamed(q.New, c.To))
+		return !f.Exists() || !g.Exists() || f.Association != nil || f.Many == g.Many
+	})...)
 }

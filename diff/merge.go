@@ -65,6 +65,18 @@ func (q *inquiry) merges(ranked map[*model.Class]ranking[*model.Class]) map[*mod
 	return merges
 }
 
+// drawsOthers reports whether references to another gone struct than c lead to d now, so that d may be a merge.
+func (q *inquiry) drawsOthers(c, d *model.Class) bool {
+	return slices.ContainsFunc(q.New.Referrers(d), func(g model.Field) bool {
+		holder := q.predecessor(g.Class)
+		if holder == nil || !q.Old.Field(holder, g.Name).Exists() {
+			return false
+		}
+		former := q.Old.Target(q.Old.Field(holder, g.Name))
+		return former != c && q.rest().ended[former] && !q.claims.old[className(former)]
+	})
+}
+
 func mergeInto(target *model.Class, sources ...*model.Class) statement.Statement {
 	s := statement.Statement{Verb: statement.Merge, Right: []statement.Name{className(target)}}
 	for _, c := range sources {

@@ -11,6 +11,19 @@ import (
 
 // moves carries the fields that keep name and type along the one association between two structs.
 func moves(q *inquiry) []proposal {
+	evident := filter(unrivalled(q.nearbyNamesakes()), func(p pair) bool {
+		target := q.predecessor(p.New.Class)
+		return target != nil && p.New.KeyIndex() < 0 && len(templates.Paths(q.Old, p.Old.Class, target)) == 1 && !q.contested(p)
+	})
+	var proposals []proposal
+	for _, p := range wholes(evident) {
+		proposals = append(proposals, propose(q.along(statement.Move, p), "same name and type", "one association joins the two structs"))
+	}
+	return proposals
+}
+
+// nearbyNamesakes pairs each gone field with the new ones of its name and type in the structs that are joined to its own.
+func (q *inquiry) nearbyNamesakes() []pair {
 	var pairs []pair
 	r := q.rest()
 	for _, c := range r.shrunk {
@@ -34,14 +47,7 @@ func moves(q *inquiry) []proposal {
 			}
 		}
 	}
-	var proposals []proposal
-	for _, p := range unrivalled(pairs) {
-		target := q.predecessor(p.New.Class)
-		if target != nil && p.New.KeyIndex() < 0 && len(templates.Paths(q.Old, p.Old.Class, target)) == 1 && !q.contested(p) {
-			proposals = append(proposals, propose(q.along(statement.Move, p), "same name and type", "one association joins the two structs"))
-		}
-	}
-	return proposals
+	return pairs
 }
 
 // contested reports whether either field may as well have been renamed where it

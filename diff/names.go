@@ -60,7 +60,7 @@ func state(verb statement.Verb, left statement.Name, right ...statement.Name) st
 // pairwise makes a statement that lists old fields and the new ones that they go to.
 func pairwise(verb statement.Verb, pairs []pair) statement.Statement {
 	s := statement.Statement{Verb: verb}
-	for _, p := range pairs {
+	for _, p := range wholes(pairs) {
 		s.Left, s.Right = append(s.Left, fieldName(p.Old)), append(s.Right, fieldName(p.New))
 	}
 	return s

@@ -33,15 +33,6 @@ func neighbours(m *model.Model, c *model.Class) []*model.Class {
 	return distinct(filter(classes, func(other *model.Class) bool { return other != nil && other != c }))
 }
 
-func distinct[T comparable](items []T) []T {
-	seen := map[T]bool{}
-	return filter(items, func(item T) bool {
-		first := !seen[item]
-		seen[item] = true
-		return first
-	})
-}
-
 // join relates two classes without an association: by a field that is named
 // after the other's key, or by a foreign key over plain values.
 type join struct{ from, to []model.Field }
@@ -78,18 +69,18 @@ func findJoins(m *model.Model) map[*model.Class][]join {
 		}
 	}
 	for _, c := range m.Classes {
-		declared := map[model.PropertyName]bool{}
+		constrained := map[model.PropertyName]bool{}
 		for _, fk := range c.ForeignKeys {
 			if target := m.Class(fk.Target); target != nil && len(fk.Properties) == len(fk.References) {
 				var j join
 				for i, name := range fk.Properties {
-					j.from, j.to, declared[name] = append(j.from, m.Field(c, name)), append(j.to, m.Field(target, fk.References[i])), true
+					j.from, j.to, constrained[name] = append(j.from, m.Field(c, name)), append(j.to, m.Field(target, fk.References[i])), true
 				}
 				add(j)
 			}
 		}
 		for _, f := range c.Fields() {
-			if f.Association == nil && !f.Many && !declared[f.Name] && strings.HasSuffix(strings.ToUpper(string(f.Name)), "ID") {
+			if f.Association == nil && !f.Many && !constrained[f.Name] && strings.HasSuffix(strings.ToUpper(string(f.Name)), "ID") {
 				if key := only(keyed[strings.ToLower(string(f.Name))]); key.Exists() {
 					add(join{[]model.Field{f}, []model.Field{key}})
 				}

@@ -52,6 +52,11 @@ func (q *inquiry) rest() *remnant {
 	for _, s := range q.statements {
 		r.note(q, s)
 	}
+	for _, s := range q.statements {
+		if s.Verb == statement.Fill {
+			r.reopen(q, s)
+		}
+	}
 	q.remnant = r
 	return r
 }
@@ -67,29 +72,24 @@ func (r *remnant) note(q *inquiry, s statement.Statement) {
 	for _, c := range q.account.Carries(s) {
 		r.carriedTo[c.From], r.carriedFrom[c.To] = c.To, append(r.carriedFrom[c.To], c.From)
 	}
-	switch s.Verb {
-	case statement.Extract:
+	if s.Verb == statement.Extract {
 		target, _ := splitName(q.New, s.Right[0])
 		for _, name := range s.Left {
 			if source, _ := splitName(q.Old, name); !slices.Contains(r.sources[target], source) {
 				r.sources[target] = append(r.sources[target], source)
 			}
 		}
-	case statement.Fill:
-		// A fill stands in for missing values only, so the field can still be another's new form.
-		for _, g := range fieldsNamed(q.New, s.Left[0]) {
-			inherits := func(c *model.Class) bool { return q.Old.Field(c, g.Name).Exists() }
-			if !slices.ContainsFunc(q.account.Predecessors(g.Class), inherits) && !q.carriedByAny(g) {
-				r.addNew(q, g)
-			}
-		}
 	}
 }
 
-func (q *inquiry) carriedByAny(g model.Field) bool {
-	return slices.ContainsFunc(q.statements, func(s statement.Statement) bool {
-		return slices.ContainsFunc(q.account.Carries(s), func(c templates.Carry) bool { return c.To == fieldName(g) })
-	})
+// reopen counts a filled field as new. A fill stands in for missing values only, so the field can still be another's new form.
+func (r *remnant) reopen(q *inquiry, fill statement.Statement) {
+	for _, g := range fieldsNamed(q.New, fill.Left[0]) {
+		had := func(c *model.Class) bool { return q.Old.Field(c, g.Name).Exists() }
+		if !slices.ContainsFunc(q.forerunners(g.Class), had) && len(r.carriedFrom[fieldName(g)]) == 0 {
+			r.addNew(q, g)
+		}
+	}
 }
 
 // successor returns the one class that an old one continues as, or nil.
@@ -129,61 +129,6 @@ func (q *inquiry) open(g model.Field, c *model.Class) bool {
 		source, _ := splitName(q.Old, from)
 		return source != nil && q.Old.IsA(c, source)
 	})
-}
-
-func setOf[T comparable](items []T) map[T]bool {
-	set := make(map[T]bool, len(items))
-	for _, item := range items {
-		set[item] = true
-	}
-	return set
-}
-
-// only returns the item of a list of one, and else the zero value.
-func only[T any](items []T) (item T) {
-	if len(items) == 1 {
-		item = items[0]
-	}
-	return item
-}
-
-func filter[T any](items []T, keep func(T) bool) []T {
-	var kept []T
-	for _, item := range items {
-		if keep(item) {
-			kept = append(kept, item)
-		}
-	}
-	return kept
-}
-
-// groupBy keeps the order of the items, within groups and among their first members.
-func groupBy[T any, K comparable](items []T, key func(T) K) [][]T {
-	var groups [][]T
-	places := map[K]int{}
-	for _, item := range items {
-		k := key(item)
-		if _, known := places[k]; !known {
-			places[k], groups = len(groups), append(groups, nil)
-		}
-		groups[places[k]] = append(groups[places[k]], item)
-	}
-	return groups
-}
-
-// soleMatches pairs the old and new items that are alone on their sides in having a key. The empty key matches nothing.
-func soleMatches[T any](old, new []T, oldKey, newKey func(T) string) [][2]T {
-	byKey := map[string][]T{}
-	for _, item := range new {
-		byKey[newKey(item)] = append(byKey[newKey(item)], item)
-	}
-	var matches [][2]T
-	for _, alike := range groupBy(old, oldKey) {
-		if k := oldKey(alike[0]); k != "" && len(alike) == 1 && len(byKey[k]) == 1 {
-			matches = append(matches, [2]T{alike[0], byKey[k][0]})
-		}
-	}
-	return matches
 }
 
 // unrivalled keeps the pairs that share neither field with another.

@@ -106,3 +106,53 @@ func (q *inquiry) reuseSignal(p pair, namesake model.Field) (points int, text st
 	}
 	return 0, ""
 }
+
+// askReusedStructs asks where a new struct seems to be the one whose name another has now.
+func askReusedStructs(q *inquiry) []question {
+	if len(q.account.NewClasses) == 0 {
+		return nil
+	}
+	features := func(c *model.Class) []string { return append(ownNames(c), c.Table) }
+	index := newFeatureIndex(q.account.NewClasses, features)
+	var all []candidate[*model.Class]
+	for _, c := range q.Old.Classes {
+		namesake := q.successor(c)
+		if namesake == nil || namesake.Name != c.Name || q.claims.old[className(c)] || namesake.Table == c.Table && len(q.rest().gone[c]) == 0 {
+			continue
+		}
+		for _, d := range index.sharing(features(c)) {
+			if candidate := q.compareReused(c, d); candidate.points > 0 {
+				all = append(all, candidate)
+			}
+		}
+	}
+	var questions []question
+	ranked := rank(all, nil)
+	for _, c := range q.Old.Classes {
+		if r := ranked[c]; r.matched {
+			d := r.candidates[0].new
+			asked := question{subject: className(c), text: fmt.Sprintf("%s is still there, but %s looks like it. Was its name used again?", c.Name, d.Name)}
+			asked.offer(r.sure() && r.candidates[0].points >= hinted, r.candidates[0].evidence(), state(statement.Rename, className(c), className(d)))
+			asked.offer(false, []string{"the rows stay under their name"}, state(statement.Rename, className(c), className(c)))
+			questions = append(questions, asked)
+		}
+	}
+	return questions
+}
+
+// compareReused needs the old table, or else exactly the old fields, most of which
+// the namesake lacks. If a reference joins the two, that is an extraction.
+func (q *inquiry) compareReused(old, new *model.Class) candidate[*model.Class] {
+	c := candidate[*model.Class]{old: old, new: new}
+	if new.Table == old.Table {
+		c.add(sameStorage, "it has the old table "+old.Table)
+	}
+	names := ownNames(old)
+	if len(names) > 1 && slices.Equal(names, ownNames(new)) && 2*len(q.rest().gone[old]) > len(names) && len(q.offshoot(old, new).links) == 0 {
+		c.add(sharedMembers, "same fields")
+	}
+	if c.points > 0 {
+		c.add(q.past().trail(q).signal(className(old), className(new)))
+	}
+	return c
+}

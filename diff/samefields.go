@@ -136,5 +136,5 @@ func (q *inquiry) consistent(c *model.Class, renamed map[*model.Class]*model.Cla
 		telling = telling || now(child) != nil && slices.Contains(now(child).Parents, d.Name)
 	}
 	// Any two structs with nothing but a key have the same fields, which alone tells nothing.
-	return telling && !slices.ContainsFunc(q.Old.Parents(c), func(p *model.Class) bool { return !slices.Contains(q.New.Parents(d), now(p)) })
+	return telling && !q.drawsOthers(c, d) && !slices.ContainsFunc(q.Old.Parents(c), func(p *model.Class) bool { return !slices.Contains(q.New.Parents(d), now(p)) })
 }

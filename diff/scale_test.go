@@ -1,6 +1,7 @@
 package diff
 
 import (
+	"flag"
 	"fmt"
 	"slices"
 	"strings"
@@ -110,6 +111,11 @@ func anyModel(t *rapid.T) *model.Model {
 }
 
 func TestAnyAnswersLeadToAChangeThatBuilds(t *testing.T) {
+	if seed := flag.Lookup("rapid.seed").Value; seed.String() == "0" { // the same models in every run, unless others are asked for
+		if err := seed.Set("1"); err != nil {
+			t.Fatal(err)
+		}
+	}
 	rapid.Check(t, func(t *rapid.T) {
 		in := Input{Old: anyModel(t), New: anyModel(t)}
 		t.Log("\n", describe(in.Old), "becomes\n", describe(in.New))

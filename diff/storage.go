@@ -24,7 +24,9 @@ func storedTypes(q *inquiry) []proposal {
 		matched := map[*model.Class]bool{}
 		for _, m := range soleMatches(gone, new, way.key, way.key) {
 			matched[m[0]], matched[m[1]] = true, true
-			proposals = append(proposals, propose(state(statement.Rename, className(m[0]), className(m[1])), way.evidence))
+			if !q.drawsOthers(m[0], m[1]) {
+				proposals = append(proposals, propose(state(statement.Rename, className(m[0]), className(m[1])), way.evidence))
+			}
 		}
 		left := func(c *model.Class) bool { return !matched[c] }
 		gone, new = filter(gone, left), filter(new, left)

@@ -64,6 +64,15 @@ func (q *inquiry) compareShapes(old, new *model.Class) candidate[*model.Class] {
 	c := candidate[*model.Class]{old: old, new: new}
 	c.addNames(likeness.Split(bare(old.Name)), likeness.Split(bare(new.Name)), typeNames)
 	q.compareMembers(&c)
+	if old.Table == new.Table {
+		c.add(sameStorage, "same table")
+	}
+	if slices.ContainsFunc(q.Old.Parents(old), func(p *model.Class) bool { return q.successor(p) == new }) {
+		c.add(sameParent, "it was its parent")
+		if slices.ContainsFunc(q.rest().new[new], func(g model.Field) bool { return old.Field(g.Name).Exists() }) {
+			c.add(keptReference, "the parent gains its fields")
+		}
+	}
 	if f := q.retargeted(old, new); f.Exists() {
 		c.add(keptReference, f.String()+" refers to it now")
 	}

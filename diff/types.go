@@ -37,9 +37,9 @@ func (q *inquiry) elementAffinity(p pair) affinity {
 	case from == nil && to == nil:
 		return q.valueAffinity(p.Old.Type, p.New.Type)
 	case from == nil:
-		return keyAffinity(p.Old, q.New.Key(to))
+		return q.keyAffinity(p.Old, p.New, q.New.Key(to), to)
 	case to == nil:
-		return keyAffinity(p.New, q.Old.Key(from))
+		return q.keyAffinity(p.New, p.Old, q.Old.Key(from), q.successor(from))
 	case slices.Contains(q.account.Successors(from), to):
 		return identical
 	case slices.ContainsFunc(q.account.Successors(from), func(c *model.Class) bool { return q.New.IsA(c, to) || q.New.IsA(to, c) }):
@@ -48,12 +48,21 @@ func (q *inquiry) elementAffinity(p pair) affinity {
 	return foreign
 }
 
-// keyAffinity compares a plain value with a reference to a class of that key.
-func keyAffinity(value model.Field, key []model.Field) affinity {
-	if k := only(key); k.Exists() && k.Association == nil && namesKey(value) && lineage.FamilyOf(k.Type) == lineage.FamilyOf(value.Type) {
+// keyAffinity compares a plain value with a reference to a class that has key, and is target in the new model.
+// Keys of any struct look alike, so the value must also be named after the reference or its target.
+func (q *inquiry) keyAffinity(value, reference model.Field, key []model.Field, target *model.Class) affinity {
+	k := only(key)
+	if !k.Exists() || k.Association != nil || !namesKey(value) || lineage.FamilyOf(k.Type) != lineage.FamilyOf(value.Type) {
+		return foreign
+	}
+	names := slices.Concat(likeness.Split(reference.Name), likeness.Split(bare(reference.Association.Target)))
+	if target != nil {
+		names = append(names, likeness.Split(bare(target.Name))...)
+	}
+	if storageOf(value) == storageOf(reference) || likeness.Share(q.profile(value).words, names.Without("id")) > 0 {
 		return kindred
 	}
-	return foreign
+	return convertible
 }
 
 func namesKey(f model.Field) bool {

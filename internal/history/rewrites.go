@@ -1,7 +1,6 @@
 package history
 
 import (
-	"go/scanner"
 	"go/token"
 	"slices"
 	"strings"
@@ -37,31 +36,16 @@ func (p Patch) Rewrites(names map[string]bool) []Rewrite {
 	return rewrites
 }
 
-const (
-	reach     = 30  // lines around the expected place in which a line's new form is sought
-	maxTokens = 200 // longer lines are data
-)
-
+// rewrites pairs a removed line with an added one only if each is the other's best counterpart.
 func (h hunk) rewrites(names map[string]bool) []Rewrite {
 	var rewrites []Rewrite
-	added := make([][]string, len(h.added))
+	removed, added := newLines(h.removed), newLines(h.added)
 	for i, text := range h.removed {
-		if len(added) == 0 || !mentions(text, names) {
+		if len(h.added) == 0 || !mentions(text, names) {
 			continue
 		}
-		expected := i * len(added) / len(h.removed)
-		from, to := max(0, expected-reach), min(len(added), expected+reach)
-		for j := from; j < to; j++ {
-			if added[j] == nil {
-				added[j] = tokens(h.added[j])
-			}
-		}
-		old := tokens(text)
-		if len(h.removed) != len(added) {
-			expected = -1
-		}
-		if new := counterpart(old, added[from:to], expected-from); new != nil {
-			rewrites = append(rewrites, h.replaced(old, new, names)...)
+		if j := removed.counterpart(i, added); j >= 0 && added.counterpart(j, removed) == i {
+			rewrites = append(rewrites, h.replaced(removed.at(i), added.at(j), names)...)
 		}
 	}
 	return rewrites
@@ -74,38 +58,6 @@ func mentions(line string, names map[string]bool) bool {
 		}
 	}
 	return false
-}
-
-// counterpart returns the line that is most like old, if more than half of it is the same.
-// Of several that are equally so, only the one in old's own place will do.
-func counterpart(old []string, lines [][]string, own int) []string {
-	best, tied, most := -1, false, 0.49
-	for j, line := range lines {
-		switch share := 2 * float64(common(old, line)[0][0]) / float64(max(1, len(old)+len(line))); {
-		case share > most, share == most && j == own:
-			best, tied, most = j, false, share
-		case share == most && best != own:
-			tied = tied || !slices.Equal(line, lines[max(best, 0)])
-		}
-	}
-	if best < 0 || tied {
-		return nil
-	}
-	return lines[best]
-}
-
-// common gives, for each i and j, the length of the longest common subsequence of a[i:] and b[j:].
-func common(a, b []string) [][]uint8 {
-	cells, table := make([]uint8, (len(a)+1)*(len(b)+1)), make([][]uint8, len(a)+1)
-	for i := len(a); i >= 0; i-- {
-		table[i] = cells[i*(len(b)+1):][:len(b)+1]
-		for j := len(b) - 1; j >= 0 && i < len(a); j-- {
-			if table[i][j] = max(table[i+1][j], table[i][j+1]); a[i] == b[j] {
-				table[i][j] = table[i+1][j+1] + 1
-			}
-		}
-	}
-	return table
 }
 
 // replaced walks two lines side by side. Where they differ, a name is taken to
@@ -195,23 +147,4 @@ func typeOf(variable string, line []string) string {
 		return rest[0]
 	}
 	return ""
-}
-
-// tokens returns a line's tokens without its comments. The result is never nil.
-func tokens(line string) []string {
-	var s scanner.Scanner
-	s.Init(token.NewFileSet().AddFile("", -1, len(line)), []byte(line), nil, 0)
-	all := []string{}
-	for len(all) < maxTokens {
-		switch _, tok, literal := s.Scan(); {
-		case tok == token.EOF:
-			return all
-		case tok == token.SEMICOLON:
-		case literal != "":
-			all = append(all, literal)
-		default:
-			all = append(all, tok.String())
-		}
-	}
-	return all
 }

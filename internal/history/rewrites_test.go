@@ -20,6 +20,8 @@ func TestRewrites(t *testing.T) {
 		{"among added lines", "@@\n-show(a.Old, 1)\n+check(a)\n+show(a.New, 1)\n+log(a.Other)", []Rewrite{{"Old", "New", Member, ""}}},
 		{"like lines pair in order", "@@\n-f(a.Was)\n-f(a.Old)\n+f(a.Is)\n+f(a.New)", []Rewrite{{"Old", "New", Member, ""}}},
 		{"one line against two alike", "@@\n-f(a.Old)\n+f(a.X)\n+f(a.Y)", nil},
+		{"two lines against one", "@@\n-Old: now,\n-Other: now,\n+New: now,", nil},
+		{"a line that was only aligned", "@@\n-Old:   now,\n-Other: now,\n+Other: now,", nil},
 		{"comment and text", "@@\n-f(\"a.Old\") // a.Old\n+f(\"a.New\") // a.New", nil},
 		{"unrelated line", "@@\n-return a.Old\n+for range b.New(1, 2) {", nil},
 	} {

@@ -120,5 +120,5 @@ func NamedAfter(field, typ Words) bool {
 // Prose returns the words of a comment that carry its meaning.
 func Prose(comment string, name Words) Words {
 	return Split(comment).Without(name...).Without("a", "an", "the", "of", "to", "in", "on", "for", "is", "are", "was",
-		"this", "that", "it", "its", "and", "or", "by", "be", "with", "if", "as", "at")
+		"this", "that", "it", "its", "and", "or", "by", "be", "with", "if", "as", "at", "when", "what", "which", "who", "whether")
 }
