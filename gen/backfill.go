@@ -31,8 +31,7 @@ func needsGo(backfills []planner.Backfill) []string {
 // backfillFile returns the Go file of a migration, whose steps run in this order before the SQL file of that name.
 func backfillFile(in Input, before ledger.Name, backfills []planner.Backfill) (File, error) {
 	f, version := newGoFile(in.Package), in.Record.Name.Version()
-	f.ImportName(pgxPackage, "pgx")
-	f.ImportName(pgxPackage+"/pgtype", "pgtype")
+	nameImports(f)
 	f.Comment("These steps run before " + before.SQL() + ".")
 	f.Func().Id("init").Params().BlockFunc(func(g *jen.Group) {
 		for _, b := range backfills {

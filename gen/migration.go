@@ -15,6 +15,9 @@ type Input struct {
 	Record ledger.Record
 	// Package is the name of the folder's Go package.
 	Package string
+	// Sources returns the hand-written files of that package. If it is nil, users'
+	// functions are neither checked nor scaffolded.
+	Sources func() []Source
 }
 
 // Migration is all that is written for one change.

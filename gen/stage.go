@@ -24,12 +24,15 @@ func plan(in Input) (stages []stage, sources []File, err error) {
 		return nil, nil, errors.New("this release moves data in SQL only; leave out --online and --data go")
 	}
 	options := planner.Options{Version: string(in.Record.Name.Version())}
-	s := stage{name: in.Record.Name}
-	if s.up, err = planner.Up(in.Change, options); err != nil || len(s.up.Steps) == 0 {
+	s, err := planner.InStages(in.Change, options, in.Record.Options.Data == ledger.DataGo)
+	switch {
+	case err != nil || len(s.Contract.Steps) == 0:
 		return nil, nil, err
+	case len(s.Backfills) == 0:
+		return []stage{{name: in.Record.Name, up: s.Contract, down: s.UndoContract}}, nil, nil
 	}
-	if s.down, err = planner.Down(in.Change, options); err != nil {
-		return nil, nil, err
-	}
-	return []stage{s}, nil, nil
+	expand := stage{name: in.Record.Name, up: s.Expand, down: s.UndoExpand}
+	contract := stage{name: following(&in.Record, expand.name, "contract"), up: s.Contract, down: s.UndoContract, directives: needsGo(s.Backfills)}
+	sources, err = goFiles(in, contract.name, s.Backfills)
+	return []stage{expand, contract}, sources, err
 }

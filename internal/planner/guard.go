@@ -21,6 +21,8 @@ type check struct {
 	objects bool
 	// before is rows as it can be asked before the migration, if that differs; "-" if it cannot be.
 	before string
+	// code is the SQLSTATE that it stops with, if that is not 23000.
+	code string
 }
 
 // offending returns a query for the keys of the objects for which c holds; "" if there can be none.
@@ -100,7 +102,11 @@ func (c check) block(rows string) string {
 	}
 	message := "concat(\n    " + sqltext.Literal("lockstep: "+c.cause.Statement+": "+c.problem+": ") + ", lockstep_count,\n    '. " + label +
 		": ', array_to_string(lockstep_keys, ', '), " + sqltext.Literal(". "+c.remedy) + ")"
-	stop := "IF lockstep_count > 0 THEN\n  RAISE integrity_constraint_violation USING MESSAGE = " + message + ";\nEND IF;"
+	raised := "integrity_constraint_violation"
+	if c.code != "" {
+		raised = "SQLSTATE " + sqltext.Literal(c.code)
+	}
+	stop := "IF lockstep_count > 0 THEN\n  RAISE " + raised + " USING MESSAGE = " + message + ";\nEND IF;"
 	return "DO " + sqltext.Dollar("guard", "\nDECLARE "+declare+"\nBEGIN\n"+indented(find+"\n"+stop, "  ")+"\nEND ")
 }
 

@@ -79,6 +79,7 @@ type planner struct {
 	plan     Plan
 	steps    [Constrain + 1][]Step
 	problems model.Problems
+	stages   *stages // nil unless Go steps may take part
 
 	origins, outflows map[*model.Hierarchy][]*lineage.Origin // by new and by old hierarchy
 	uses              map[model.Field][]use                  // by the old field that they carry
@@ -191,6 +192,7 @@ func (p *planner) run() (*Plan, error) {
 	p.guardConstraints()
 	p.constrain()
 	p.postlude()
+	p.stage()
 	p.dropLeftovers()
 	p.lock()
 	return p.finish(), p.problems.Err()

@@ -13,6 +13,8 @@ func (p *planner) guardSources() {
 	p.eachValue(func(g model.Field, v *lineage.Value) {
 		switch {
 		case v.Mapping != nil && v.Mapping.Kind == lineage.Nothing:
+		case v.Call != nil:
+			p.guardCall(g, v)
 		case v.Computed():
 			p.checkNames(g, v)
 			p.guardResult(g, v)
@@ -134,7 +136,7 @@ func (p *planner) guardResult(g model.Field, v *lineage.Value) {
 	size, _ := limits(to)
 	exact := sqlType{name: "numeric", array: to.array}
 	switch family := to.family(); {
-	case v.Lossy || v.Call != nil:
+	case v.Lossy:
 		return
 	case family == lineage.Moment && (to.name == "date" || size >= 0):
 		exact.name = "timestamp with time zone"

@@ -4,6 +4,7 @@ import (
 	"context"
 	"path/filepath"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/lockstep-go/lockstep/diff"
@@ -89,7 +90,7 @@ func newDraft(from, to ledger.Snapshot, previous ledger.Name, answering Answerin
 func (d *draft) packages() []string { return slices.Concat(d.from.Packages, d.to.Packages) }
 
 // generate returns the migration of a draft that has no open question.
-func (d *draft) generate(version ledger.Version, goPackage string) (*gen.Migration, error) {
+func (d *draft) generate(version ledger.Version, goPackage string, sources func() []gen.Source) (*gen.Migration, error) {
 	old, new := d.models()
 	change, err := templates.Build(old, new, d.result.Statements())
 	if err != nil {
@@ -98,7 +99,7 @@ func (d *draft) generate(version ledger.Version, goPackage string) (*gen.Migrati
 	record := d.record
 	record.Answers, record.Refactorings = d.in.Given, d.refactorings()
 	record.Name = ledger.NameOf(version, title(&record))
-	return gen.Generate(gen.Input{Change: change, Record: record, Package: goPackage})
+	return gen.Generate(gen.Input{Change: change, Record: record, Package: goPackage, Sources: sources})
 }
 
 // add puts the migration of a settled draft in the edit.
@@ -107,7 +108,7 @@ func (a *author) add(d *draft) (*ledger.Record, error) {
 	if err != nil {
 		return nil, err
 	}
-	m, err := d.generate(version, a.goPackage(a.edit))
+	m, err := d.generate(version, a.goPackage(a.edit), a.goSources)
 	if err != nil {
 		return nil, err
 	}
@@ -120,6 +121,17 @@ func (a *author) add(d *draft) (*ledger.Record, error) {
 	}
 	a.taken, a.outcome.Records = append(a.taken, m.Record.Name), append(a.outcome.Records, m.Record)
 	return m.Record, nil
+}
+
+// goSources returns the files of the folder's Go package that Lockstep does not generate.
+func (a *author) goSources() []gen.Source {
+	var sources []gen.Source
+	for _, file := range a.edit.GoFiles() {
+		if data, err := a.edit.ReadFile(file); err == nil && !strings.HasSuffix(file, "_gen.go") {
+			sources = append(sources, gen.Source{Path: file, Shown: a.writer.At(file).File, Data: data})
+		}
+	}
+	return sources
 }
 
 // remove takes a migration out of the edit. Its scaffolds are the user's, and stay.

@@ -112,7 +112,7 @@ func (d *draft) section(effects bool) report.Section {
 	if len(s.Questions) > 0 {
 		s.Unplanned = "the questions below have to be answered first."
 	} else if effects {
-		if m, err := d.generate("00000000000000", "migrations"); err != nil {
+		if m, err := d.generate("00000000000000", "migrations", nil); err != nil {
 			s.Unplanned = err.Error()
 		} else {
 			s.Record, s.Unplanned = m.Record, ""
