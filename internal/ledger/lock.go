@@ -1,7 +1,6 @@
 package ledger
 
 import (
-	"encoding/json"
 	"fmt"
 	"io/fs"
 
@@ -18,8 +17,6 @@ type Lock struct {
 	Snapshot
 	// Names are the names that the model has in the database.
 	Names []PhysicalNames `json:"names,omitempty"`
-	// Adopted describes a database that existed before Lockstep managed it.
-	Adopted json.RawMessage `json:"adopted,omitempty"`
 }
 
 // Snapshot is a model or a part of one, and how it was read.

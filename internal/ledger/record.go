@@ -30,6 +30,8 @@ type Record struct {
 	// Replaces are the names that the migration had before it was rebased.
 	Replaces []Name  `json:"replaces,omitempty"`
 	Options  Options `json:"options,omitzero"`
+	// Adopts marks the plan that describes a database which existed before.
+	Adopts bool `json:"adopts,omitempty"`
 	// Files are the generated files of the migration, less the plan and this record.
 	Files []File `json:"files,omitempty"`
 	// Answers are the statements that the author gave, as given.

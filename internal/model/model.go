@@ -56,6 +56,9 @@ type Class struct {
 	Strategy Strategy    `json:"strategy,omitempty"`
 	Views    bool        `json:"views,omitempty"`
 
+	// Adopted are those of its tables that are not as the rest of this says. Source code never has any.
+	Adopted []AdoptedTable `json:"adopted,omitempty"`
+
 	Was     string   `json:"was,omitempty"` // the hint as written
 	Comment string   `json:"-"`
 	Pos     Position `json:"-"`
@@ -115,8 +118,9 @@ type Expression string
 type Enum struct {
 	Name     EnumName    `json:"name"`
 	Package  string      `json:"package,omitempty"`
-	TypeName string      `json:"typeName"` // in the database
-	Values   []EnumValue `json:"values"`   // in source order
+	TypeName string      `json:"typeName"`          // in the database
+	Values   []EnumValue `json:"values"`            // in source order
+	Adopted  string      `json:"adopted,omitempty"` // its name in an adopted database, if that is not TypeName
 	Was      string      `json:"was,omitempty"`
 	Pos      Position    `json:"-"`
 }

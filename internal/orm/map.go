@@ -1,6 +1,10 @@
 package orm
 
-import "github.com/lockstep-go/lockstep/internal/model"
+import (
+	"cmp"
+
+	"github.com/lockstep-go/lockstep/internal/model"
+)
 
 // mapper holds one run of Map.
 type mapper struct {
@@ -58,6 +62,7 @@ func Map(m *model.Model) (*Schema, error) {
 	for _, write := range x.pending {
 		write()
 	}
+	x.adopt()
 	return x.Schema, nil
 }
 
@@ -95,7 +100,7 @@ func (x *mapper) listTables() {
 
 func (x *mapper) mapEnums() {
 	for _, e := range x.Model.Enums {
-		enum := &Enum{Name: e.TypeName, Model: e}
+		enum := &Enum{Name: cmp.Or(e.Adopted, e.TypeName), Model: e}
 		for _, v := range e.Values {
 			enum.Labels = append(enum.Labels, v.Label)
 		}

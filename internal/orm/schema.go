@@ -57,6 +57,7 @@ type Column struct {
 	// and else one of Schema.Sequences, which the column takes its default from.
 	Sequence   string
 	Generation model.Generation
+	Always     bool // an adopted identity that refuses given values
 
 	// Fields are stored here: several where lifted siblings share the column,
 	// and none for a key column, a discriminator, or a column of a side table.

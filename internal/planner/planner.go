@@ -55,7 +55,7 @@ func Down(c *templates.Change, o Options) (*Plan, error) {
 
 // Schema plans the creation of a model in an empty database.
 func Schema(m *model.Model) (*Plan, error) {
-	s, err := orm.Map(m)
+	s, err := orm.Map(orm.AsStored(m))
 	if err != nil {
 		return nil, err
 	}

@@ -54,9 +54,10 @@ func (p *planner) loosen(t *table, old *orm.Column) *orm.Column {
 		if old.Sequence != "" && (!p.keepsSequence(old, c.Column) || loose.Nullable && !old.Nullable) {
 			loose.Generation, loose.Sequence = "", ""
 		}
+		loose.Always = loose.Always && !t.gains() && c.fate != overwritten
 		c.loose = loose
 	}
-	if loose.Nullable == old.Nullable && loose.Default == old.Default && loose.Sequence == old.Sequence {
+	if loose.Nullable == old.Nullable && loose.Always == old.Always && loose.Default == old.Default && loose.Sequence == old.Sequence {
 		return old
 	}
 	return &loose
