@@ -14,6 +14,7 @@ var commands = []struct {
 	group string
 	new   func() *cobra.Command
 }{
+	{groupDeploy, newPreflight},
 	{groupDeploy, newApply},
 	{groupDeploy, newDown},
 	{groupDeploy, newStatus},

@@ -15,16 +15,30 @@ type targetFlags struct{ deploy.Target }
 // newTargetFlags adds to cmd the flags that name a database and a folder.
 func newTargetFlags(cmd *cobra.Command) *targetFlags {
 	f := &targetFlags{deploy.Target{Settings: deploy.DefaultSettings()}}
-	cmd.Args = func(cmd *cobra.Command, args []string) error {
-		if len(args) > 0 { // not quoted, since it may be a URL with its password
-			return usagef("%s takes no arguments; name the database with --url", cmd.CommandPath())
-		}
-		return nil
-	}
+	cmd.Args = noArguments
 	cmd.Flags().StringVar(&f.URL, "url", "", "the database's `URL` (default $DATABASE_URL)")
 	cmd.Flags().StringVar(&f.Dir, "dir", "", "the migration `folder` (default the project's)")
 	cmd.Flags().StringVar(&f.Settings.RevisionsSchema, "revisions-schema", "", "the `schema` of Atlas's revisions table (default where Atlas has it)")
 	return f
+}
+
+func noArguments(cmd *cobra.Command, args []string) error {
+	if len(args) > 0 { // not quoted, since it may be a URL with its password
+		return usagef("%s takes no arguments; name the database with --url", cmd.CommandPath())
+	}
+	return nil
+}
+
+// migrationFolder returns dir, or else the project's folder. It must exist.
+func migrationFolder(dir string) (string, error) {
+	if dir == "" {
+		p, err := project.Open(".")
+		if err != nil {
+			return "", err
+		}
+		dir = p.Show(p.Migrations)
+	}
+	return dir, deploy.CheckFolder(dir)
 }
 
 // addRunFlags adds the flags of the commands that run SQL files.
@@ -51,12 +65,9 @@ func (f *targetFlags) resolve(cmd *cobra.Command) (*eventPrinter, error) {
 	case s.To == "" && (cmd.Flags().Changed("to") || cmd.Flags().Changed("version")):
 		return nil, usagef("the version is empty; give the digits that begin a migration's name")
 	}
-	if f.Dir == "" {
-		p, err := project.Open(".")
-		if err != nil {
-			return nil, err
-		}
-		f.Dir = p.Show(p.Migrations)
+	var err error
+	if f.Dir, err = migrationFolder(f.Dir); err != nil {
+		return nil, err
 	}
 	printer := newEventPrinter(cmd.OutOrStdout(), cmd.ErrOrStderr())
 	f.Progress, f.Output = printer.print, printer

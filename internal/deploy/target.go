@@ -62,9 +62,17 @@ func (t Target) options() []migrate.Option {
 // operation is the form of migrate's Up, Down and Baseline.
 type operation func(context.Context, *pgx.Conn, migrate.Source, ...migrate.Option) error
 
+// CheckFolder reports a migration folder that is not there.
+func CheckFolder(dir string) error {
+	if info, err := os.Stat(dir); err != nil || !info.IsDir() {
+		return fmt.Errorf("%s: there is no such migration folder; run lockstep generate, or name the folder with --dir", dir)
+	}
+	return nil
+}
+
 func (t Target) run(ctx context.Context, op operation) error {
-	if info, err := os.Stat(t.Dir); err != nil || !info.IsDir() {
-		return fmt.Errorf("%s: there is no such migration folder; run lockstep generate, or name the folder with --dir", t.Dir)
+	if err := CheckFolder(t.Dir); err != nil {
+		return err
 	}
 	conn, err := Connect(ctx, t.URL)
 	if err != nil {
