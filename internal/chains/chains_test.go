@@ -1,7 +1,6 @@
 package chains
 
 import (
-	"context"
 	"errors"
 	"flag"
 	"fmt"
@@ -9,15 +8,11 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
-	"runtime/debug"
 	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
-
-	"github.com/jackc/pgx/v5"
-	"pgregory.net/rapid"
 
 	"github.com/lockstep-go/lockstep/internal/pgtest"
 )
@@ -123,60 +118,4 @@ func (o outcome) save(t *testing.T) {
 			t.Error(err)
 		}
 	}
-}
-
-// worker runs chains on one connection.
-type worker struct {
-	dir  string
-	conn *pgx.Conn
-	drop func()
-	used int
-}
-
-func (w *worker) run(ctx context.Context, seed int) outcome {
-	o := outcome{seed: seed, trial: &trial{ctx: ctx, dir: w.dir, tally: tally{}}}
-	if o.err = w.prepare(ctx); o.err != nil {
-		return o
-	}
-	o.conn = w.conn
-	o.err = rapid.Custom(func(t *rapid.T) (err error) {
-		defer func() {
-			if p := recover(); p != nil {
-				err = broken("no panic", fmt.Sprintf("%v\n%s", p, debug.Stack()))
-			}
-		}()
-		return o.run(dice{t})
-	}).Example(seed)
-	return o
-}
-
-// prepare takes a new database now and then, since dead rows slow its catalog down.
-func (w *worker) prepare(ctx context.Context) error {
-	if w.used++; w.conn != nil && w.used%40 != 0 && w.conn.PgConn().TxStatus() == 'I' {
-		return nil
-	}
-	w.close()
-	server, err := pgtest.Server()
-	if err != nil {
-		return err
-	}
-	var url string
-	if url, w.drop, err = server.NewDatabase(ctx); err != nil {
-		return err
-	}
-	if w.conn, err = pgx.Connect(ctx, url); err != nil {
-		return err
-	}
-	_, err = w.conn.Exec(ctx, "SET timezone = 'UTC'; SET jit = off; SET client_min_messages = error")
-	return errors.Join(err, os.WriteFile(filepath.Join(w.dir, "go.mod"), []byte("module example.com/chains\n\ngo 1.26\n"), 0o600))
-}
-
-func (w *worker) close() {
-	if w.conn != nil {
-		w.conn.Close(context.Background())
-	}
-	if w.drop != nil {
-		w.drop()
-	}
-	w.conn, w.drop = nil, nil
 }

@@ -27,6 +27,8 @@ type migration struct {
 	blurred map[fieldID]bool
 	rekeyed map[classID]bool
 	vague   bool
+	// oneWay says that other objects could have lost something, so that down may be declared irreversible.
+	oneWay bool
 }
 
 // A refactoring draws its subjects and changes m.new. It returns false if it finds none.

@@ -182,7 +182,7 @@ func (m *migration) removeConstant(e *enum, c, heir constant) bool {
 	}
 	m.relabel(e, map[atom]atom{c.label: heir.label})
 	e.constants = where(e.constants, func(x constant) bool { return x != c })
-	if converted {
+	if m.oneWay = m.oneWay || converted; converted {
 		m.say("convert %s.%s -> %[1]s.%[3]s", word(e.name), word(c.name), word(heir.name))
 	} else {
 		m.say("drop %s.%s", word(e.name), word(c.name))

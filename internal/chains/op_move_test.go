@@ -38,6 +38,7 @@ func (m *migration) transfer(verb string) bool {
 	if verb == "move" {
 		m.checkArrival(f, g, p, lossy)
 		m.new.removeField(f)
+		m.oneWay = true
 	}
 	m.say(verb+" %s -> %s%s%s", m.was(f), now(g), p.name(), ifLossy(lossy))
 	return !m.namesake(g)

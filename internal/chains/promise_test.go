@@ -74,7 +74,7 @@ func (t *trial) checkArrival(next store) (err error) {
 	if err := t.checkSequences(next); err != nil {
 		return err
 	}
-	if t.snapshot, err = catalog.Schema(t.ctx, t.conn); err != nil {
+	if t.snapshot, err = t.schema(); err != nil {
 		return err
 	}
 	return errors.Join(t.checkFresh(), t.checkRest())
@@ -105,11 +105,11 @@ func (t *trial) checkFresh() error {
 	if err != nil {
 		return broken("a model has a schema", err)
 	}
-	return t.tentatively("", func() error {
-		if err := t.exec("ALTER SCHEMA public RENAME TO migrated; CREATE SCHEMA public;" + script(plan)); err != nil {
+	return t.empty.tentatively("", func() error {
+		if err := t.empty.exec(script(plan)); err != nil {
 			return broken("a model has a schema", err)
 		}
-		fresh, err := catalog.Schema(t.ctx, t.conn)
+		fresh, err := t.empty.schema()
 		return t.checkSchema("the schema is a fresh one's", fresh, t.snapshot, err)
 	})
 }
@@ -144,13 +144,16 @@ func (t *trial) checkDown(m *migration, down *planner.Plan, before store, snapsh
 	return t.tentatively("", func() error {
 		err := t.exec(script(down) + "SET CONSTRAINTS ALL IMMEDIATE")
 		switch {
-		case lost && err != nil && (len(down.Irreversible) > 0 || guarded(err)):
-			t.tally["down refuses, after a loss"]++
+		case err != nil && len(down.Irreversible) > 0 && (lost || m.oneWay):
+			t.tally["down is declared irreversible"]++
+			return nil
+		case lost && guarded(err):
+			t.tally["down stops at a guard, after a loss"]++
 			return nil
 		case err != nil:
 			return broken("down runs", err)
 		}
-		got, err := catalog.Schema(t.ctx, t.conn)
+		got, err := t.schema()
 		if err = t.checkSchema("down restores the schema", snapshot, got, err); err != nil || m.vague {
 			t.tally["down restores the schema, after objects were lost"]++
 			return err

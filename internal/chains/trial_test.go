@@ -1,14 +1,10 @@
 package chains
 
 import (
-	"context"
-	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
-
-	"github.com/jackc/pgx/v5"
 
 	"github.com/lockstep-go/lockstep/analyzer"
 	"github.com/lockstep-go/lockstep/diff"
@@ -29,8 +25,8 @@ func broken(promise string, detail any) error { return &fault{promise, fmt.Sprin
 
 // trial is one chain on one database.
 type trial struct {
-	ctx   context.Context
-	conn  *pgx.Conn
+	database
+	empty database
 	dir   string // of a Go module
 	tally tally
 
@@ -65,10 +61,10 @@ func (t *trial) begin(w *world) (err error) {
 		return broken("a model has a schema", err)
 	}
 	t.sql = script(plan) + t.store.insertion()
-	if err := t.exec("DROP SCHEMA public CASCADE; CREATE SCHEMA public;" + t.sql); err != nil {
+	if err := t.exec(wipe + t.sql); err != nil {
 		return broken("the schema takes the model's objects", err)
 	}
-	t.snapshot, err = catalog.Schema(t.ctx, t.conn)
+	t.snapshot, err = t.schema()
 	return err
 }
 
@@ -141,18 +137,4 @@ func (t *trial) migrate(m *migration) error {
 
 func script(p *planner.Plan) string {
 	return strings.Join(each(p.Steps, func(s planner.Step) string { return s.SQL + ";\n" }), "")
-}
-
-// exec runs a script in one transaction, unless it says otherwise.
-func (t *trial) exec(sql string) error {
-	_, err := t.conn.PgConn().Exec(t.ctx, sql).ReadAll()
-	return err
-}
-
-// tentatively runs check in a transaction that it rolls back.
-func (t *trial) tentatively(mode string, check func() error) error {
-	if err := t.exec("BEGIN " + mode); err != nil {
-		return err
-	}
-	return errors.Join(check(), t.exec("ROLLBACK"))
 }
