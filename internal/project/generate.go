@@ -140,7 +140,7 @@ func (a *author) migrate(ctx context.Context, lock *ledger.Lock, d *draft) error
 		return a.lock(lock, d.record.Previous, d.from, startNaming(d.from))
 	}
 	d.newNames = startNaming(d.to)
-	if lock != nil && lock.Plan == d.record.Previous && lock.Adopted == nil {
+	if lock != nil && lock.Plan == d.record.Previous {
 		d.oldNames = lock.Names
 	}
 	if err := d.settle(ctx); err != nil {
