@@ -41,6 +41,7 @@ func (a *author) amend(ctx context.Context, source *source, lock *ledger.Lock, l
 	d.record.Options, d.record.Replaces = options, record.Replaces
 
 	renames, given := renamesSince(ctx, d, later)
+	d.aside = slices.DeleteFunc(slices.Clone(later.in.Given), func(s statement.Statement) bool { return texts(given)[s.String()] })
 	var kept []statement.Statement
 	for _, s := range old.statements {
 		// What was derived is derived again, but for renames: their hints may be gone.

@@ -70,6 +70,8 @@ type draft struct {
 	*inquiry
 	// inherited are the places of the statements that come from the plan that it replaces.
 	inherited map[model.Position]bool
+	// aside are answers that have shaped those, and that inference does not see.
+	aside []statement.Statement
 	// With the physical names of both sides, it may be planned on an excerpt.
 	oldNames []ledger.PhysicalNames
 	newNames laterNames

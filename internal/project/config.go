@@ -69,6 +69,8 @@ var (
 )
 
 func (r *configReader) read(text string) {
+	// Text that was copied from a web page may have no-break spaces.
+	text = strings.ReplaceAll(text, "\u00a0", " ")
 	// YAML forbids tabs in indentation. This file has one level, so they cannot be misread.
 	text = tabsInLead.ReplaceAllStringFunc(text, func(lead string) string { return strings.ReplaceAll(lead, "\t", "  ") })
 	decoder, seen := yaml.NewDecoder(strings.NewReader(text)), map[string]bool{}

@@ -17,6 +17,7 @@ func TestSettingsAsPeopleSaveThem(t *testing.T) {
 	for _, text := range []string{
 		"\ufeffdir: db/m/\r\npackages:\r\n  - ./a\r\n  - ./b/...\r\ntags: gorm\r\n",
 		"---\n# ours\nDir: .\\db\\m\npackages:\n\t- .\\a\n\t- ./b/...\nTAGS:\tGORM\n",
+		"dir:\u00a0db/m\npackages: [./a, ./b/...]\ntags: gorm\n",
 		`{"dir": "file://db/m", "packages": ["./a", "./b/..."], "tags": "gorm"}`,
 		utf16,
 	} {

@@ -68,7 +68,7 @@ func (d *draft) inherit(old *heritage, inherited, given []statement.Statement, o
 
 // own returns the answers that the draft has not inherited.
 func (d *draft) own() []statement.Statement {
-	return slices.DeleteFunc(slices.Clone(d.in.Given), func(s statement.Statement) bool { return d.inherited[s.Pos] })
+	return slices.DeleteFunc(slices.Concat(d.aside, d.in.Given), func(s statement.Statement) bool { return d.inherited[s.Pos] })
 }
 
 // fitting parts statements into those to give, and the optional ones that the draft's models refuse.

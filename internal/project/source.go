@@ -3,6 +3,7 @@ package project
 import (
 	"context"
 	"errors"
+	"fmt"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -79,6 +80,9 @@ func (s *source) load(ctx context.Context, commit git.Commit, known ledger.Snaps
 		return ledger.Snapshot{}, err
 	}
 	snapshot, err := s.read(ctx, commit, known.Packages)
+	if err == nil && len(snapshot.Classes) == 0 && known.Tags != "" && s.tags != known.Tags {
+		return snapshot, fmt.Errorf("no entities are left, and the lock was written with other tags; put \"tags: %s\" back in %s", known.Tags, s.Show(filepath.Join(s.Root, ConfigName)))
+	}
 	if err != nil || s.discovered || !lacksAny(snapshot, known) || s.tolerant && len(known.Packages) == 0 {
 		return snapshot, err
 	}

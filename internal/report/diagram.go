@@ -193,10 +193,12 @@ func (d *classDiagram) String() string {
 }
 
 func (b *box) write(out *strings.Builder) {
-	fmt.Fprintf(out, "  class %s[\"%s\"]\n", b.id, plain(b.name))
+	label := b.name
+	if b.was != "" {
+		label += ", was " + b.was // an annotation can have only one word
+	}
+	fmt.Fprintf(out, "  class %s[\"%s\"]\n", b.id, plain(label))
 	switch {
-	case b.was != "":
-		fmt.Fprintf(out, "  <<was %s>> %s\n", strings.ReplaceAll(plain(b.was), ".", " "), b.id)
 	case b.new && !b.old:
 		fmt.Fprintf(out, "  <<new>> %s\n  style %[1]s stroke:#2da44e,stroke-width:2px\n", b.id)
 	case b.old && !b.new:

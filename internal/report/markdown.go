@@ -123,7 +123,7 @@ func (m *markdown) questions(questions []diff.Question) {
 func (m *markdown) effects(up ledger.Effects) {
 	m.list("Where the data goes", up.Flows, maxRows, code)
 	if len(up.Guards) > 0 {
-		m.line("\n#### Guards\n\nThe migration stops, and changes nothing, if it finds such rows.\n")
+		m.line("\n#### Guards\n\nThe migration stops, and changes nothing, if it finds any of these.\n")
 		m.line("| Statement | Stops on | Remedy |\n|---|---|---|")
 		cell := strings.NewReplacer("|", `\|`).Replace
 		for _, g := range up.Guards[:min(len(up.Guards), maxRows)] {
