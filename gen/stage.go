@@ -20,8 +20,8 @@ type stage struct {
 // plan divides a change into stages, and returns the Go files that run between
 // them. This is the one place that decides what form a migration takes.
 func plan(in Input) (stages []stage, sources []File, err error) {
-	if options := in.Record.Options; options.Online || options.Data == ledger.DataGo {
-		return nil, nil, errors.New("this release moves data in SQL only; leave out --online and --data go")
+	if in.Record.Options.Online {
+		return nil, nil, errors.New("this release has no online migrations; leave out --online")
 	}
 	options := planner.Options{Version: string(in.Record.Name.Version())}
 	s, err := planner.InStages(in.Change, options, in.Record.Options.Data == ledger.DataGo)

@@ -22,7 +22,7 @@ func (p *planner) copy() {
 	var intact []string
 	var writes []write
 	for _, t := range p.tables {
-		if t.from == nil {
+		if t.from == nil && !t.columns[0].backfilled {
 			intact = append(intact, p.inserts(t)...)
 		}
 	}
@@ -45,6 +45,9 @@ func (p *planner) copy() {
 	}
 	intact = slices.DeleteFunc(intact, func(sql string) bool { return sql == "" })
 	writes = slices.DeleteFunc(writes, func(w write) bool { return w.sql == "" })
+	if len(intact)+len(writes) == 0 {
+		return
+	}
 	written := slices.DeleteFunc(slices.Clone(p.tables), func(t *table) bool { return !t.written() })
 	p.withoutTriggers(Copy, mapped(written, func(t *table) string { return t.work }), func() {
 		p.add(Copy, intact...)
@@ -147,7 +150,9 @@ func (p *planner) update(t *table) string {
 	b := t.stay
 	var names, list []string
 	changes := never
-	columns := slices.DeleteFunc(slices.Clone(t.columns), func(c *column) bool { return c.fate != overwritten && (c.fate != added || c.value.isNull()) })
+	columns := slices.DeleteFunc(slices.Clone(t.columns), func(c *column) bool {
+		return c.fate != overwritten && (c.fate != added || c.value.isNull() || c.backfilled)
+	})
 	for _, c := range columns {
 		names, list, changes = append(names, c.work), append(list, c.value.sql), or(changes, c.changes(b.q.alias))
 	}

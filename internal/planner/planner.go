@@ -184,6 +184,7 @@ func (p *planner) run() (*Plan, error) {
 	p.guardForeignObjects()
 	p.clear()
 	p.create()
+	p.planBatches()
 	p.archive()
 	p.copy()
 	p.drop()

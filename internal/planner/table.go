@@ -44,6 +44,8 @@ type column struct {
 	work  string
 	// filled says that the lineage gives every row a value.
 	filled bool
+	// backfilled says that a Go step has copied its values before the migration's lock is taken.
+	backfilled bool
 	// loose is the column, less its name and type, from when the way is cleared until constraints are added.
 	loose orm.Column
 }
