@@ -24,6 +24,7 @@ var commands = []struct {
 	{groupWrite, newNew},
 	{groupWrite, newHash},
 	{groupWrite, newSchema},
+	{groupWrite, newTemplates},
 	{groupTeam, newDiff},
 	{groupTeam, newCheck},
 	{groupTeam, newRebase},

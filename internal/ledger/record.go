@@ -34,7 +34,7 @@ type Record struct {
 	Adopts bool `json:"adopts,omitempty"`
 	// Files are the generated files of the migration, less the plan and this record.
 	Files []File `json:"files,omitempty"`
-	// Answers are the statements that the author gave, as given.
+	// Answers are the statements that the author gave, as given, and then what their templates expanded to.
 	Answers      []statement.Statement `json:"answers,omitempty"`
 	Refactorings []Refactoring         `json:"refactorings,omitempty"`
 	Up           Effects               `json:"up,omitzero"`

@@ -99,7 +99,7 @@ func (d *draft) generate(version ledger.Version, goPackage string, sources func(
 		return nil, err
 	}
 	record := d.record
-	record.Answers, record.Refactorings = d.in.Given, d.refactorings()
+	record.Answers, record.Refactorings = slices.Concat(d.in.Given, d.expansions), d.refactorings()
 	record.Name = ledger.NameOf(version, title(&record))
 	return gen.Generate(gen.Input{Change: change, Record: record, Package: goPackage, Sources: sources})
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/lockstep-go/lockstep/internal/ledger"
 	"github.com/lockstep-go/lockstep/internal/rebase"
 	"github.com/lockstep-go/lockstep/internal/statement"
+	"github.com/lockstep-go/lockstep/templates/user"
 )
 
 // Answering says where answers come from, besides the questions file.
@@ -16,6 +17,8 @@ type Answering struct {
 	Yes bool // take each first choice that is safe
 	// Ask puts a question to the author; nil if there is nobody to ask.
 	Ask func(context.Context, Turn) (Reply, error)
+
+	library func() (*user.Library, error) // nil where no template can be applied
 }
 
 // Turn is one question in a dialogue.
@@ -41,6 +44,9 @@ type inquiry struct {
 	// evidence is what is known about given statements, by their text.
 	evidence map[string][]string
 	result   *diff.Result
+
+	templates  *user.Expander        // made on demand
+	expansions []statement.Statement // of the answers that apply templates
 }
 
 // infer tries more answers on top of the first keep ones, and changes nothing if they do not fit.
@@ -48,9 +54,16 @@ func (q *inquiry) infer(ctx context.Context, keep int, more ...statement.Stateme
 	answers := slices.Concat(q.in.Given[:keep], more)
 	in := q.in
 	// Every statement passes here on its way to inference, however it was given.
-	in.Given = answers
+	expanded, applications, err := q.expand(answers)
+	if err != nil {
+		return err
+	}
+	in.Given = expanded
 	result, err := diff.Infer(ctx, in)
-	if err == nil {
+	if err != nil {
+		return user.Blame(err, applications)
+	}
+	if err = q.applied(applications, expanded, result); err == nil {
 		q.in.Given, q.result = answers, result
 	}
 	return err

@@ -39,7 +39,7 @@ func (p *Project) Diff(ctx context.Context, o DiffOptions) (report.Report, error
 	if err != nil {
 		return nil, err
 	}
-	planned, d, err := s.compare(ctx, from, to, o.Answering)
+	planned, d, err := s.compare(ctx, from, to, p.withTemplates(o.Answering))
 	if err != nil || d.record.Empty() && len(d.in.Given) == 0 {
 		return planned, err
 	}

@@ -80,7 +80,7 @@ func (a *author) draftFromLock(ctx context.Context, source *source, lock *ledger
 			return nil, err
 		}
 	}
-	d := newDraft(from, target, previous, o.Answering)
+	d := newDraft(from, target, previous, a.withTemplates(o.Answering))
 	d.record.Options = o.Options
 	d.in.Given, err = answers(a.writer.Folder, o.Do)
 	return d, err

@@ -62,7 +62,7 @@ func (d *draft) inherit(old *heritage, inherited, given []statement.Statement, o
 			d.evidence[s.String()] = old.evidence[s.Pos]
 		}
 	}
-	d.in.Given, dropped = d.fitting(overlay(inherited, given), func(s statement.Statement) bool { return d.inherited[s.Pos] && optional(s) })
+	d.in.Given, dropped = d.fitting(overlay(d.outlasting(old, inherited, given), given), func(s statement.Statement) bool { return d.inherited[s.Pos] && optional(s) })
 	return dropped
 }
 
@@ -74,7 +74,7 @@ func (d *draft) own() []statement.Statement {
 // fitting parts statements into those to give, and the optional ones that the draft's models refuse.
 func (d *draft) fitting(statements []statement.Statement, optional func(statement.Statement) bool) (kept, dropped []statement.Statement) {
 	for kept = slices.Clone(statements); ; {
-		_, err := templates.Explain(d.in.Old, d.in.New, kept)
+		_, err := templates.Explain(d.in.Old, d.in.New, d.flattened(kept))
 		problems, _ := errors.AsType[model.Problems](err)
 		refused := map[model.Position]bool{}
 		for _, p := range problems {

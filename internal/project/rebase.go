@@ -188,7 +188,7 @@ func (r *rebasing) regenerate(ctx context.Context, old *heritage, last bool) err
 }
 
 func (r *rebasing) draftFor(old *heritage, step rebase.Step, target ledger.Snapshot, last bool) *draft {
-	d := newDraft(r.state, target, r.tip, r.options.Answering)
+	d := newDraft(r.state, target, r.tip, r.withTemplates(r.options.Answering))
 	d.record.Options, d.record.Replaces = old.Options, append(slices.Clone(old.Replaces), old.Name)
 	d.spendHints(func(owner, member, was string) bool {
 		return !last || slices.ContainsFunc(r.ours, func(h *heritage) bool { return hinted(h.After, owner, member, was) })
