@@ -99,7 +99,7 @@ func TestLimits(t *testing.T) {
 		"PostgreSQL allows 1600":   entity + "type T0 struct {\n" + repeated(1600, "F%d_%d int") + "}",
 		"limit of 32 MiB":          entity + strings.Repeat(" ", 32<<20),
 		"is defined by itself":     entity + "type T0 struct{ F P }\ntype P *P",
-		"cannot be resolved":       entity + "type T0 struct{ F A }\ntype A = B\ntype B = A",
+		"cannot be resolved":       entity + "type T0 struct{ F A }\ntype A = B[A, A]\ntype B[X, Y any] = X",
 	} {
 		if _, err := loadText("package m\n"+text, analyzer.Lockstep); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("want %q, got %.300v", want, err)

@@ -29,12 +29,20 @@ func (f Field) Type() *Type { return f.scope.resolve(f.expr) }
 func (f Field) Exported() bool { return token.IsExported(f.Name) }
 
 // Fields returns the fields that t's underlying struct declares, if it is one.
+// The caller does not change them.
 func (t *Type) Fields() []Field {
 	if t = t.Underlying(); t.Kind != Struct {
 		return nil
 	}
+	if t.fields == nil {
+		t.fields = t.declaredFields()
+	}
+	return t.fields
+}
+
+func (t *Type) declaredFields() []Field {
 	list, file := t.spelled.(*ast.StructType).Fields.List, t.scope.file
-	fields := make([]Field, 0, len(list))
+	fields := make([]Field, 0, t.spelled.(*ast.StructType).Fields.NumFields())
 	for _, group := range list {
 		f := Field{Comment: prose(cmp.Or(group.Doc, group.Comment)), File: file, expr: group.Type, scope: t.scope}
 		if group.Tag != nil {

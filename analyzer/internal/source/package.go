@@ -46,7 +46,9 @@ type Decl struct {
 	Doc     []Comment
 	Pos     model.Position
 
-	spec *ast.TypeSpec
+	spec       *ast.TypeSpec
+	expanding  bool  // an alias, while its definition is resolved
+	definition *Type // kept, unless the type is generic
 }
 
 // Comment is one comment, with its slashes.

@@ -39,6 +39,7 @@ type Type struct {
 
 	spelled ast.Expr
 	scope   scope
+	fields  []Field // of a struct, once they are asked for
 }
 
 // String returns the type as the source spells it.
@@ -64,10 +65,18 @@ func (t *Type) Deref() *Type {
 }
 
 // Definition returns the type that a Named one is declared as.
-func (t *Type) Definition() *Type { return t.definition(0) }
+func (t *Type) Definition() *Type {
+	if t.Decl.Generic() {
+		return t.instantiate()
+	}
+	if t.Decl.definition == nil {
+		t.Decl.definition = t.instantiate()
+	}
+	return t.Decl.definition
+}
 
-func (t *Type) definition(depth int) *Type {
-	s := scope{file: t.Decl.File, depth: depth}
+func (t *Type) instantiate() *Type {
+	s := scope{file: t.Decl.File}
 	if params := t.Decl.spec.TypeParams; params != nil {
 		s.args = map[string]*Type{}
 		for _, group := range params.List {
@@ -96,9 +105,8 @@ func (t *Type) Underlying() *Type {
 
 // scope is what the names in a type expression mean.
 type scope struct {
-	file  *File
-	args  map[string]*Type
-	depth int // of aliases
+	file *File
+	args map[string]*Type
 }
 
 func (s scope) resolve(expr ast.Expr) *Type {
@@ -139,10 +147,12 @@ func (s scope) named(spelled, name ast.Expr, args []ast.Expr) *Type {
 		t.Args = append(t.Args, s.resolve(arg))
 	}
 	if t.Kind == Named && t.Decl.Alias() {
-		if s.depth >= MaxDepth {
+		if t.Decl.expanding {
 			return &Type{spelled: spelled}
 		}
-		return t.definition(s.depth + 1)
+		t.Decl.expanding = true
+		defer func() { t.Decl.expanding = false }()
+		return t.Definition()
 	}
 	t.spelled = spelled
 	return t
