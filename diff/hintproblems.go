@@ -69,7 +69,20 @@ func (q *inquiry) unmatchedHints() []model.Field {
 			unmatched = append(unmatched, g)
 		}
 	}
-	return filter(unmatched, func(g model.Field) bool { return !matched[site{g.Property.Pos, g.Property.Was}] })
+	return filter(unmatched, func(g model.Field) bool { return !matched[site{g.Property.Pos, g.Property.Was}] && !q.inRenamedGroup(g) })
+}
+
+// inRenamedGroup reports whether g is a new field of a value object whose own
+// hint, which each of its fields carries, matches on another or did so before.
+func (q *inquiry) inRenamedGroup(g model.Field) bool {
+	was := group(model.PropertyName(g.Property.Was))
+	if was == "" || group(g.Name) == "" || bare(g.Property.Was) != bare(g.Name) {
+		return false
+	}
+	return slices.ContainsFunc(g.Class.Fields(), func(f model.Field) bool {
+		return group(f.Name) == group(g.Name) && group(model.PropertyName(f.Property.Was)) == was &&
+			(len(q.hints.recorded[f.Property.Was]) > 0 || q.hintSources(f) != nil)
+	})
 }
 
 // hintable returns what g's hint could have said.

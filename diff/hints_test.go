@@ -9,6 +9,11 @@ func TestHints(t *testing.T) {
 	const money = "type Money struct{ Amount int }\n"
 	run(t, []example{
 		{name: "rename", old: "A{X int32}", new: "A{Y int64 <was=X>}", want: "rename A.X -> A.Y"},
+		{
+			name: "value object that gains a field", old: "type M struct{X int}\nA{Sum M}", new: "type M struct{X, Y int}\nA{Total M <was=Sum>}",
+			want: "rename A.Sum -> A.Total\nadd A.Total.Y",
+		},
+		{name: "and does so later", old: "type M struct{X int}\nA{Total M <was=Sum>}", new: "type M struct{X, Y int}\nA{Total M <was=Sum>}", want: "add A.Total.Y"},
 		{name: "swap", old: "A{X int; Y int}", new: "A{X int <was=Y>; Y int <was=X>}", want: "rename A.Y -> A.X\nrename A.X -> A.Y"},
 		{name: "reused name", old: "A{X int}", new: "A{X int; Y int <was=X>}", want: "rename A.X -> A.Y\nadd A.X"},
 		{name: "struct and field", old: "A{X int}", new: "B was=A{Y int <was=X>}", want: "rename A -> B\nrename A.X -> B.Y"},
