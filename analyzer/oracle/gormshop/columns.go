@@ -13,6 +13,7 @@ import (
 	"github.com/google/uuid"
 	"github.com/lib/pq"
 	"gorm.io/gorm"
+	"gorm.io/gorm/logger"
 	"gorm.io/gorm/schema"
 )
 
@@ -38,7 +39,8 @@ type Scalar struct {
 	Uint64   uint64
 	Level    Level
 	Mode     fs.FileMode
-	Small    int `gorm:"size:16"`
+	Verbose  logger.LogLevel // declared in the module cache
+	Small    int             `gorm:"size:16"`
 	Float32  float32
 	Money    float64 `gorm:"precision:10;scale:2"`
 	Whole    float64 `gorm:"precision:8"`
