@@ -127,14 +127,17 @@ func (b *branch) columnValue(t *orm.Table, c *orm.Column) term {
 		return b.mark(t, c)
 	}
 	whole := b.wholeColumns(c)
-	return coalesce(mapped(c.Fields, func(g model.Field) term {
-		if g.Association == nil {
-			return b.value(g, whole)
-		}
-		place := placeIn(b.new, g, t)
-		i := slices.IndexFunc(place.Targets, func(target orm.Target) bool { return slices.Contains(target.Columns, c.Name) })
-		return b.reference(g, place, i, whole)[slices.Index(place.Targets[i].Columns, c.Name)]
-	}), typ)
+	return coalesce(mapped(c.Fields, func(g model.Field) term { return b.fieldValue(t, c, g, whole) }), typ)
+}
+
+// fieldValue returns what one of the fields that a column stores puts there.
+func (b *branch) fieldValue(t *orm.Table, c *orm.Column, g model.Field, whole columnSet) term {
+	if g.Association == nil {
+		return b.value(g, whole)
+	}
+	place := placeIn(b.new, g, t)
+	i := slices.IndexFunc(place.Targets, func(target orm.Target) bool { return slices.Contains(target.Columns, c.Name) })
+	return b.reference(g, place, i, whole)[slices.Index(place.Targets[i].Columns, c.Name)]
 }
 
 func placeIn(s *orm.Schema, f model.Field, t *orm.Table) orm.Place {

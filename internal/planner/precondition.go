@@ -5,6 +5,7 @@ import (
 
 	"github.com/lockstep-go/lockstep/internal/lineage"
 	"github.com/lockstep-go/lockstep/internal/model"
+	"github.com/lockstep-go/lockstep/internal/orm"
 )
 
 // guardSources checks that each old value survives its change of type and cardinality.
@@ -203,6 +204,34 @@ func (p *planner) guardTargets() {
 				if len(p.l.Values[g]) > 1 && origin.Host == nil && g.KeyIndex() < 0 && (g.Association == nil || !g.Many) {
 					p.guardRivals(origin, g)
 				}
+			}
+		}
+	}
+	for _, t := range p.new.Tables {
+		for _, c := range t.Columns {
+			p.guardSharing(t, c)
+		}
+	}
+}
+
+// guardSharing checks that an instance of two classes whose fields share a column has one value for both.
+func (p *planner) guardSharing(t *orm.Table, c *orm.Column) {
+	for i, g := range c.Fields {
+		for _, other := range c.Fields[:i] {
+			if p.l.New.Disjoint(g.Class, other.Class) {
+				continue
+			}
+			for _, b := range p.rowsOf(t) {
+				whole := b.wholeColumns(c)
+				x, y := b.fieldValue(t, c, g, whole), b.fieldValue(t, c, other, whole)
+				if x.sql == y.sql || x.isNull() || y.isNull() {
+					continue
+				}
+				// NULL counts as a value here: it would turn into the other field's.
+				differ := and(b.rows, b.isA(g.Class), b.isA(other.Class), condition(x.typed()+"::text IS DISTINCT FROM "+y.typed()+"::text"))
+				p.guard(check{cause: p.blame(orm.Subject{Class: t.Class, Fields: c.Fields}), rows: b.offending(differ),
+					problem: "rows with different values for " + other.String() + " and " + g.String() + ", which share a column",
+					remedy:  "Make them agree, or give one of the fields a column of its own with a db tag."})
 			}
 		}
 	}
