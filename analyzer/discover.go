@@ -93,8 +93,11 @@ func (x discovery) exclude(packages []*source.Package, embedders map[*source.Dec
 			excluded[d] = true
 			continue
 		}
-		for _, view := range views {
-			excluded[view.in] = excluded[view.in] || !x.directivesOf(d).ignore
+		// What many embed and names no table is a mixin, however else it is used.
+		if mixin := len(views) > 2 && !x.namesTable(d); !mixin && !x.directivesOf(d).ignore {
+			for _, view := range views {
+				excluded[view.in] = true
+			}
 		}
 	}
 	return excluded
