@@ -143,7 +143,7 @@ func (x *cutter) part(m *model.Model) *model.Model {
 	for _, c := range m.Classes {
 		switch {
 		case !x.kept[c.Name]:
-		case x.whole[c.Name] || slices.ContainsFunc(x.near[c.Name], func(l link) bool { return l.binding }):
+		case x.whole[c.Name] || len(c.Adopted) > 0 || slices.ContainsFunc(x.near[c.Name], func(l link) bool { return l.binding }):
 			part.Classes = append(part.Classes, c)
 		default:
 			part.Classes = append(part.Classes, outline(*c))

@@ -161,23 +161,26 @@ func (f *fork) replayTheirs() (*rebase.Replay, error) {
 		return nil, err
 	}
 	replay, earlier := rebase.Start(state), f.ours[:len(f.ours)-len(f.moving)]
-	// pass takes the replay over plans of ours that need not be generated.
-	pass := func(plans []*heritage) {
-		for _, h := range plans {
-			_, _ = replay.Ours(h.Record, nil) // only statements can conflict
-			replay.Settle(state)
-		}
-	}
 	for _, record := range f.theirs {
 		state = state.Apply(record.Delta)
 		if i := slices.IndexFunc(earlier, func(h *heritage) bool { return h.replacedBy(record) }); i >= 0 {
-			pass(earlier[:i+1])
+			for _, h := range earlier[:i+1] {
+				_, _ = replay.Ours(h.Record, nil) // only statements can conflict
+				replay.Settle(state)
+			}
 			earlier = earlier[i+1:]
 		} else {
 			replay.Theirs(record)
 		}
 	}
-	pass(earlier)
+	// The rest were not picked, or were left out since the other branch did the same. Only then do later names hold.
+	for _, h := range earlier {
+		if step, err := replay.Ours(h.Record, h.statements); err != nil || len(step.Statements) > 0 {
+			return nil, model.Problem{Pos: f.work.At(f.moving[0].Name.Plan()), Message: fmt.Sprintf(
+				"this migration builds on %s, which is not in this branch; bring in that one's commit first", h.Name)}
+		}
+		replay.Settle(state)
+	}
 	return replay, nil
 }
 
