@@ -69,7 +69,9 @@ func (q *inquiry) unmatchedHints() []model.Field {
 			unmatched = append(unmatched, g)
 		}
 	}
-	return filter(unmatched, func(g model.Field) bool { return !matched[site{g.Property.Pos, g.Property.Was}] && !q.inRenamedGroup(g) })
+	return filter(unmatched, func(g model.Field) bool {
+		return !matched[site{g.Property.Pos, g.Property.Was}] && !q.inRenamedGroup(g)
+	})
 }
 
 // inRenamedGroup reports whether g is a new field of a value object whose own

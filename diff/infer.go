@@ -25,12 +25,16 @@ func topics() []func(*inquiry) []question {
 // questions that are open. The error is a model.Problems if given statements or
 // hints do not fit the models.
 func Infer(ctx context.Context, in Input) (*Result, error) {
+	in.Given = withoutAnswered(in.Given)
 	q := newInquiry(ctx, in)
 	q.derive()
 	if err := q.problems(); err != nil {
 		return nil, err
 	}
 	result := q.conclude()
+	if in.Online && len(result.Questions) == 0 {
+		result.Questions = append(result.Questions, askBacks(in, result)...)
+	}
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}

@@ -11,6 +11,7 @@ type Input struct {
 	Old, New *model.Model
 	Given    []statement.Statement // by the author, answers included
 	First    bool                  // there is no lock yet, so hints are only recorded
+	Online   bool                  // each conversion needs its way back
 	History  *History              // nil without git
 }
 

@@ -25,6 +25,8 @@ func placeholderIn(s statement.Statement) model.Expression {
 	switch {
 	case slices.Contains(s.Using, someExpression):
 		return someExpression
+	case slices.Contains(s.Back, someWayBack):
+		return someWayBack
 	case s.Mapping.SQL == someCondition:
 		return someCondition
 	}
@@ -34,7 +36,9 @@ func placeholderIn(s statement.Statement) model.Expression {
 func placeholderProblems(given []statement.Statement) model.Problems {
 	var problems model.Problems
 	for _, s := range given {
-		if placeholder := placeholderIn(s); placeholder != "" {
+		if placeholder := placeholderIn(s); placeholder == someWayBack {
+			problems.Add(s.Pos, "%s: %s is a placeholder; replace it with SQL over the new column names", s, statement.Quote(placeholder))
+		} else if placeholder != "" {
 			problems.Add(s.Pos, "%s: %s is a placeholder; replace it with SQL over the old column names", s, statement.Quote(placeholder))
 		}
 	}

@@ -56,6 +56,15 @@ func contextParameter() jen.Code { return jen.Id("ctx").Qual("context", "Context
 func txParameter() jen.Code      { return jen.Id("tx").Qual(pgxPackage, "Tx") }
 
 func stepBody(g *jen.Group, version ledger.Version, b planner.Backfill) {
+	if len(b.Touch) > 0 {
+		g.Return(jen.Id("run").Dot("Touch").CallFunc(func(arguments *jen.Group) {
+			arguments.Id("ctx")
+			for _, table := range b.Touch {
+				arguments.Lit(table)
+			}
+		}))
+		return
+	}
 	if b.Call != nil {
 		resetResults(g, version, b.Call)
 	}

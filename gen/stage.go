@@ -1,8 +1,6 @@
 package gen
 
 import (
-	"errors"
-
 	"github.com/lockstep-go/lockstep/internal/ledger"
 	"github.com/lockstep-go/lockstep/internal/planner"
 )
@@ -20,10 +18,10 @@ type stage struct {
 // plan divides a change into stages, and returns the Go files that run between
 // them. This is the one place that decides what form a migration takes.
 func plan(in Input) (stages []stage, sources []File, err error) {
-	if in.Record.Options.Online {
-		return nil, nil, errors.New("this release has no online migrations; leave out --online")
-	}
 	options := planner.Options{Version: string(in.Record.Name.Version())}
+	if in.Record.Options.Online {
+		return onlineStages(in, options)
+	}
 	s, err := planner.InStages(in.Change, options, in.Record.Options.Data == ledger.DataGo)
 	switch {
 	case err != nil || len(s.Contract.Steps) == 0:

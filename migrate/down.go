@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	atlas "ariga.io/atlas/sql/migrate"
 	"github.com/jackc/pgx/v5"
 )
 
@@ -25,7 +26,7 @@ func (e *LossError) Error() string {
 
 // Down undoes the newest applied migration, or with To all those after a
 // version. Each down file runs in one transaction, which also removes the
-// revision. With nothing applied, it does nothing.
+// revision; the files of one online migration share theirs. With nothing applied, it does nothing.
 func Down[D DB](ctx context.Context, db D, source Source, options ...Option) error {
 	return withSession(ctx, db, source, options, func(s *session) error {
 		return s.exclusively(ctx, func(h history) error { return s.down(ctx, source, h) })
@@ -43,11 +44,12 @@ func (s *session) down(ctx context.Context, source Source, h history) error {
 			return err
 		}
 	}
-	for i, e := range undone {
+	for i, n := 0, 1; i < len(undone); i += n {
 		if s.dryRun {
-			err = s.planDown(ctx, e, inverses[i], i == 0)
+			err = s.planDown(ctx, undone[i], inverses[i], i == 0)
 		} else {
-			err = s.undo(ctx, e, inverses[i])
+			n = len(undone[i:].together())
+			err = s.undo(ctx, undone[i:i+n], inverses[i:i+n])
 		}
 		if err != nil {
 			return err
@@ -68,9 +70,18 @@ func (h history) toUndo(target string) (history, error) {
 	undone := slices.DeleteFunc(slices.Clone(h[len(kept):]), func(e entry) bool { return e.revision == nil })
 	slices.Reverse(undone)
 	if target == "" && len(undone) > 1 {
-		return undone[:1], nil
+		return undone.together(), nil
 	}
 	return undone, nil
+}
+
+// together returns, of entries that stand newest first, the first and those that it continues.
+func (h history) together() history {
+	n := 1
+	for n < len(h) && h[n-1].file != nil && h[n-1].file.continues {
+		n++
+	}
+	return h[:n]
 }
 
 // inverse returns the down file, if it is sure to be the inverse of what ran.
@@ -103,46 +114,61 @@ func (s *session) planDown(ctx context.Context, e entry, inverse *file, first bo
 	})
 }
 
-func (s *session) undo(ctx context.Context, e entry, inverse *file) error {
-	statements, err := inverse.statements()
-	if err != nil {
-		return err
-	}
+// undo runs down files in one transaction.
+func (s *session) undo(ctx context.Context, undone history, inverses []*file) error {
 	if err := s.configure(ctx); err != nil {
 		return err
 	}
 	started := time.Now()
-	s.emit(ctx, Event{Kind: FileStarted, File: inverse.Name()})
-	err = s.retryLocks(ctx, Event{File: inverse.Name()}, func() error {
+	s.emit(ctx, Event{Kind: FileStarted, File: inverses[0].Name()})
+	err := s.retryLocks(ctx, Event{File: inverses[0].Name()}, func() error {
 		return s.transact(ctx, func(tx pgx.Tx) error {
-			if err := s.ruleOutLosses(ctx, e, inverse); err != nil {
-				return err
-			}
-			for _, statement := range statements {
-				if _, err := tx.Exec(ctx, statement.Text); err != nil {
-					return inverse.failure(statement, err)
+			for i, e := range undone {
+				if err := s.runInverse(ctx, tx, e, inverses[i]); err != nil {
+					return err
 				}
 			}
 			if err := s.forgetProgress(ctx); err != nil {
 				return err
 			}
-			return s.deleteRevisionsFrom(ctx, e.version)
+			return s.deleteRevisionsFrom(ctx, undone[len(undone)-1].version)
 		})
 	})
-	if err == nil {
-		s.emit(ctx, Event{Kind: FileUndone, File: e.name(), Elapsed: time.Since(started)})
+	for i := 0; err == nil && i < len(undone); i++ {
+		s.emit(ctx, Event{Kind: FileUndone, File: undone[i].name(), Elapsed: time.Since(started)})
 	}
 	return err
 }
 
+func (s *session) runInverse(ctx context.Context, tx pgx.Tx, e entry, inverse *file) error {
+	statements, err := inverse.statements()
+	if err != nil {
+		return err
+	}
+	if err := s.ruleOutLosses(ctx, e, inverse, statements); err != nil {
+		return err
+	}
+	for _, statement := range statements {
+		if _, err := tx.Exec(ctx, statement.Text); err != nil {
+			return inverse.failure(statement, err)
+		}
+	}
+	return nil
+}
+
 // ruleOutLosses asks twice. The first time shows which tables the queries read;
 // the second has those locked, so that no row can arrive between the answer and the drop.
-func (s *session) ruleOutLosses(ctx context.Context, e entry, inverse *file) error {
+func (s *session) ruleOutLosses(ctx context.Context, e entry, inverse *file, statements []*atlas.Stmt) error {
 	if s.force || len(inverse.losses) == 0 {
 		return nil
 	}
 	if err := s.refuseLosses(ctx, e, inverse); err != nil {
 		return err
+	}
+	if inverse.locksFirst && len(statements) > 0 { // its way of waiting cannot deadlock with a writer
+		if _, err := s.conn.Exec(ctx, statements[0].Text); err != nil {
+			return inverse.failure(statements[0], err)
+		}
 	}
 	var tables *string
 	err := s.conn.QueryRow(ctx, `SELECT string_agg(DISTINCT c.oid::regclass::text, ', ')

@@ -7,7 +7,11 @@ type header struct {
 	needsGo  []string
 	contract bool
 	adopted  bool
-	losses   []loss
+	// continues says that the file is undone together with the one before it.
+	continues bool
+	// locksFirst says that the first statement of a down file takes all of its locks.
+	locksFirst bool
+	losses     []loss
 }
 
 // loss is data that a down file destroys. If it has queries and none returns a row, there is no such data.
@@ -37,6 +41,10 @@ func (h *header) add(name, argument string) {
 		h.needsGo = append(h.needsGo, argument)
 	case "contract":
 		h.contract = true
+	case "continues":
+		h.continues = true
+	case "locks-first":
+		h.locksFirst = true
 	case "adopted":
 		h.adopted = true
 	case "destroys":

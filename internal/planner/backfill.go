@@ -20,6 +20,8 @@ type Backfill struct {
 	Statements []string
 	// Before and After run in one transaction each, around the pages.
 	Before, After []string
+	// Touch, if set, are tables whose rows triggers bring into step. The step then has no Keys and no Statements.
+	Touch []string
 	// Call, if set, follows the Statements of each page.
 	Call *Call
 }

@@ -187,6 +187,13 @@ func (p *planner) addConstants(t *table) {
 
 // constrain makes the schema whole.
 func (p *planner) constrain() {
+	p.constrainColumns()
+	p.addConstraints()
+	p.addRules()
+	p.advanceSequences()
+}
+
+func (p *planner) constrainColumns() {
 	for _, t := range p.tables {
 		if t.empty() {
 			continue
@@ -201,7 +208,4 @@ func (p *planner) constrain() {
 		}
 		p.alter(Constrain, t, ddl.AlterColumns(loose, t.Table)...)
 	}
-	p.addConstraints()
-	p.addRules()
-	p.advanceSequences()
 }

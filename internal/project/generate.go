@@ -143,6 +143,7 @@ func (a *author) migrate(ctx context.Context, lock *ledger.Lock, d *draft) error
 	if lock != nil && lock.Plan == d.record.Previous {
 		d.oldNames = lock.Names
 	}
+	d.in.Online = d.record.Options.Online
 	if err := d.settle(ctx); err != nil {
 		return err
 	}
