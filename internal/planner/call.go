@@ -182,7 +182,7 @@ func (p *planner) calledPairs(m *lineage.Mapping) string {
 	pairs := nested(o.q.selects(slices.Concat(sqlOf(o.key), sqlOf(key)), always))
 	target := p.keyed(o.q, m.To, key, always)
 	target.unsure = true
-	p.guard(check{cause: st.cause, rows: o.q.selects([]string{"concat(" + o.label() + ", ' -> ', " + target.label() + ")"}, not(target.is(m.To))),
+	p.guard(check{cause: st.cause, rows: o.q.selects([]string{"DISTINCT concat(" + o.label() + ", ' -> ', " + target.label() + ")"}, not(target.is(m.To))),
 		problem: "results of " + st.Name + " that are the key of no " + string(m.To.Name), remedy: "Correct the function, or add the rows that it names."})
 	return pairs
 }
