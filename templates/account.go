@@ -49,6 +49,9 @@ func Explain(old, new *model.Model, statements []statement.Statement) (*Account,
 	for _, stage := range []stage{fieldStage, extractStage, transferStage, inlineStage} {
 		a.run(stage)
 	}
+	for _, at := range a.attachments {
+		at.absorbKey()
+	}
 	a.matchFields()
 	a.matchConstants()
 	a.run(lastStage)

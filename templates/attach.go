@@ -56,7 +56,7 @@ func (at *attachment) resolve() {
 	var host *succession
 	for _, c := range append(append([]*model.Class{at.parent}, at.new.Ancestors(at.parent)...), at.new.Descendants(at.parent)...) {
 		for _, s := range at.predecessors[c] {
-			if host == nil && s.origin != at.origin && (at.new.IsA(at.parent, c) || at.reshaped[s.old] == nil) {
+			if host == nil && s.origin != at.origin && (at.new.IsA(at.parent, c) || !at.moves(s.old)) {
 				host, at.host = s, s.origin
 			}
 		}
@@ -64,6 +64,11 @@ func (at *attachment) resolve() {
 	if at.Mapping.Kind != "" && at.Mapping.Kind != statement.None {
 		at.join(host)
 	}
+}
+
+// moves reports whether an attach or a detach names the old class c or one above it.
+func (a *Account) moves(c *model.Class) bool {
+	return slices.ContainsFunc(append(a.old.Ancestors(c), c), func(c *model.Class) bool { return a.reshaped[c] != nil })
 }
 
 func (at *attachment) join(host *succession) {
@@ -80,6 +85,18 @@ func (at *attachment) join(host *succession) {
 		at.origin.Host, at.origin.Joining = host.origin, m
 		if len(m.Hops) == 1 && !at.stays(m.Hops[0].Field, m.Hops[0].Field.Class) {
 			at.absorbReference(m.Hops[0])
+		}
+	}
+}
+
+// absorbKey accounts for a key that only numbered the rows which now take their partners'. The record keeps it.
+func (at *attachment) absorbKey() {
+	for _, f := range at.old.Key(at.child) {
+		if at.origin != nil && at.origin.Host != nil && f.Generation != "" && at.taken[f] == nil && !at.accounted[f] {
+			for _, g := range at.origin.To.Key() {
+				at.claimField(g, at.child)
+			}
+			at.up.Fields[f], at.accounted[f] = spent(at.cause), true
 		}
 	}
 }

@@ -77,7 +77,7 @@ func (s *step) linkTo(g model.Field, routes []route, targets []*model.Class, d d
 
 // undoRetargeting leads a reference back that was moved on along a path which is still there.
 func (s *step) undoRetargeting(f, g model.Field, m *lineage.Mapping) {
-	if len(m.Hops) > 1 && m.Hops[0] == (lineage.Hop{Field: f}) {
+	if len(m.Hops) > 1 && m.Hops[0].Field == f && !m.Hops[0].Backward {
 		onward := &lineage.Mapping{From: s.old.Target(f), To: m.To, Hops: m.Hops[1:]}
 		if back := s.translate(onward.Reverse()); back != nil {
 			back.From, back.Hops = g.Class, append([]lineage.Hop{{Field: g}}, back.Hops...)

@@ -119,6 +119,9 @@ func (s *step) path(name statement.Name) *lineage.Mapping {
 			s.fail("%s has no association %s in the old model; via follows the associations that were there before the change", m.To.Name, parts[0])
 			return nil
 		}
+		if !hop.Backward && len(m.Hops) == 0 {
+			hop = hop.OwnedBy(s.old, m.From)
+		}
 		_, m.To = hop.Ends(s.old)
 		m.Hops, parts = append(m.Hops, hop), parts[used:]
 	}
@@ -135,7 +138,10 @@ func (s *step) hop(class *model.Class, parts []string) (lineage.Hop, int) {
 	if next := s.old.Class(model.ClassName(parts[0])); next != nil {
 		if paths := Paths(s.old, class, next); len(paths) == 1 {
 			f := lookup(s.old, paths[0]).fields[0]
-			return lineage.Hop{Field: f, Backward: !s.old.IsA(class, f.Class)}, 1
+			if s.old.IsA(class, f.Class) {
+				return lineage.Hop{Field: f}, 1
+			}
+			return lineage.Hop{Field: f, Backward: true}.OwnedBy(s.old, next), 1
 		}
 	}
 	return lineage.Hop{}, 0

@@ -96,10 +96,13 @@ func (a *Account) settleKeys() {
 		lost := slices.ContainsFunc(o.From.Key(), func(f model.Field) bool { return !a.kept[f] })
 		made := slices.ContainsFunc(o.To.Key(), func(g model.Field) bool {
 			values := a.valuesOf(o, g)
-			if len(values) > 0 && (values[0].Computed() || values[0].Lossy) {
+			changes := func(v *lineage.Value) bool {
+				return v.Computed() || v.Lossy && (!v.Field.Exists() || v.Field.Type.SQL != g.Type.SQL)
+			}
+			if len(values) > 0 && changes(values[0]) {
 				o.Cause = values[0].Cause
 			}
-			return len(values) == 0 || slices.ContainsFunc(values, func(v *lineage.Value) bool { return v.Computed() || v.Lossy })
+			return len(values) == 0 || slices.ContainsFunc(values, changes)
 		})
 		if (lost || made) && len(o.From.Key()) > 0 && len(o.To.Key()) > 0 {
 			a.keepKeys(o)

@@ -29,6 +29,12 @@ func (a *Account) translate(m *lineage.Mapping) *lineage.Mapping {
 		if !ok {
 			return nil
 		}
+		if hop.Owner != nil {
+			if counterpart.Backward || len(a.successors[hop.Owner]) != 1 {
+				return nil
+			}
+			counterpart = counterpart.OwnedBy(a.new, a.successors[hop.Owner][0].new)
+		}
 		counterpart.Backward = counterpart.Backward != hop.Backward
 		t.Hops = append(t.Hops, counterpart)
 	}

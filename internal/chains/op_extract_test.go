@@ -41,7 +41,7 @@ func extract(m *migration) bool {
 	for _, s := range sources[0] {
 		g := m.twin(s, x.class.id)
 		g.unique = len(sources[0]) == 1 && g.shape == one && g.kind != document && g.initial == nil && m.oneIn(4)
-		x.targets, x.distinct = append(x.targets, g), x.distinct || g.unique
+		x.targets, x.distinct = append(x.targets, g), x.distinct || g.unique && (!s.unique || len(sources) > 1)
 	}
 	for _, fields := range sources {
 		x.from(fields)
@@ -122,6 +122,9 @@ func inline(m *migration) bool {
 	m.rekeyed[part.id] = true
 	for _, o := range m.new.instances(part.id) {
 		holders := where(m.old.instances(ref.owner), func(d *object) bool { return p.relates(o, d) })
+		if len(holders) == 0 && !lossy {
+			m.refuse(unreached)
+		}
 		m.vague = m.vague || len(holders) != 1 || !slices.ContainsFunc(fields, func(f *field) bool { return o.values[f.id] != nil })
 	}
 	m.say("inline %s -> %s%s%s", m.wasClass(part), nowClass(m.new.class(ref.owner)), p.name(), ifLossy(lossy))

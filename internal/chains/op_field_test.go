@@ -16,7 +16,7 @@ func addField(m *migration) bool {
 			o.put(f, f.blank())
 		}
 		m.maySay(false, "add %s", now(f))
-		return !f.needsFill() && !f.needed
+		return !f.needsFill() && !f.needed && (f.target == 0 || m.old.class(f.target) != nil)
 	}
 	e := m.drawExpression(f, m.old.visible(c.id))
 	for _, o := range m.new.instances(c.id) {

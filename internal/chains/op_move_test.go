@@ -41,7 +41,8 @@ func (m *migration) transfer(verb string) bool {
 		m.oneWay = true
 	}
 	m.say(verb+" %s -> %s%s%s", m.was(f), now(g), p.name(), ifLossy(lossy))
-	return !m.namesake(g)
+	turned := p.clause == "via "+m.was(f)(nil) && m.new.root(f.owner) == m.new.root(f.target)
+	return !m.namesake(g) && !turned
 }
 
 // namesake reports whether g has the name of an old field near it, which would be taken for it.
@@ -52,10 +53,15 @@ func (m *migration) namesake(g *field) bool {
 }
 
 // carry gives each instance of g's class the value that its partners agree on.
-// To-many references from several partners are put together.
+// To-many references from several partners are put together. Every value must
+// survive the cast, even one that goes nowhere.
 func (m *migration) carry(f, g *field, p mapping, lossy bool) {
+	cast := map[atom]value{}
+	for _, s := range m.new.instances(f.owner) {
+		cast[s.id] = m.recast(s.values[f.id], f, g, lossy)
+	}
 	for _, o := range m.new.instances(g.owner) {
-		values := each(m.partners(p, f.owner, o), func(s *object) value { return m.recast(m.new.object(s.id).values[f.id], f, g, lossy) })
+		values := each(m.partners(p, f.owner, o), func(s *object) value { return cast[s.id] })
 		v, ok := agreed(values)
 		if g.target != 0 && g.shape == table {
 			v = asSet(slices.Concat(values...))

@@ -1,6 +1,7 @@
 package lineage
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/lockstep-go/lockstep/internal/model"
@@ -36,19 +37,33 @@ type Mapping struct {
 type Hop struct {
 	Field    model.Field
 	Backward bool
+	// Owner is set if only the links of this descendant of the field's class count.
+	Owner *model.Class
 }
 
 // HopAlong returns the hop that follows the association end f, stored or inverse.
 func HopAlong(m *model.Model, f model.Field) Hop {
-	return Hop{Field: m.StoredEnd(f), Backward: !f.Stored()}
+	if f.Stored() {
+		return Hop{Field: f}
+	}
+	return Hop{Field: m.StoredEnd(f), Backward: true}.OwnedBy(m, m.Target(f))
+}
+
+// OwnedBy returns the hop over the links of those owners that are instances of c.
+func (h Hop) OwnedBy(m *model.Model, c *model.Class) Hop {
+	if !m.IsA(h.Field.Class, c) {
+		h.Owner = c
+	}
+	return h
 }
 
 // Ends returns the classes that the hop leads from and to.
 func (h Hop) Ends(m *model.Model) (from, to *model.Class) {
+	owner := cmp.Or(h.Owner, h.Field.Class)
 	if h.Backward {
-		return m.Target(h.Field), h.Field.Class
+		return m.Target(h.Field), owner
 	}
-	return h.Field.Class, m.Target(h.Field)
+	return owner, m.Target(h.Field)
 }
 
 // Functional reports whether the hop leads to one instance at most.

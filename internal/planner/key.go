@@ -234,7 +234,7 @@ func (p *planner) joinedKeys(o *lineage.Origin, old, new []string) string {
 	guest := p.open(o.Joining.From)
 	host := instance{object: guest.walk(o.Joining), origin: o.Host}
 	list := slices.Concat(named(sqlOf(guest.key), old), named(sqlOf(host.storedKey(host.newKey())), new))
-	return "SELECT DISTINCT" + guest.q.selects(list, host.present)[len("SELECT"):]
+	return "SELECT DISTINCT" + guest.q.selects(list, host.is(o.Joining.To))[len("SELECT"):]
 }
 
 // groupedKeys gives the instances that agree on a group's fields one key, and marks the first of them.

@@ -77,13 +77,25 @@ func (o *object) walk(m *lineage.Mapping) *object {
 		return o.walkPairs(m)
 	}
 	for _, hop := range m.Hops {
-		if hop.Backward || hop.Field.Many {
-			o = o.walkLinks(hop)
-		} else {
-			o = o.either(o.l.Old.Target(hop.Field), o.referents(hop.Field, nil))
+		switch {
+		case hop.Backward:
+			o = o.walkLinks(hop).narrowed(hop.Owner)
+		case hop.Field.Many:
+			o = o.narrowed(hop.Owner).walkLinks(hop)
+		default:
+			o = o.either(o.l.Old.Target(hop.Field), o.narrowed(hop.Owner).referents(hop.Field, nil))
 		}
 	}
 	return o
+}
+
+// narrowed returns the object where it is an instance of class; everywhere if that is nil.
+func (o *object) narrowed(class *model.Class) *object {
+	if class == nil || !o.unsure && o.l.Old.IsA(o.class, class) {
+		return o
+	}
+	present := o.is(class)
+	return o.keyed(o.q, class, mapped(o.key, func(k term) term { return when(present, k) }), present)
 }
 
 // verified returns the object where its key is that of an instance of its class.
@@ -91,14 +103,13 @@ func (o *object) verified() *object {
 	if !o.unsure {
 		return o
 	}
-	present := o.is(o.class)
-	return o.keyed(o.q, o.class, mapped(o.key, func(k term) term { return when(present, k) }), present)
+	return o.narrowed(o.class)
 }
 
 // walkLinks follows a hop through the rows that store the links: a join table, or the table that holds the foreign key.
 func (o *object) walkLinks(hop lineage.Hop) *object {
 	f := hop.Field
-	_, to := hop.Ends(o.l.Old)
+	_, to := lineage.Hop{Field: f, Backward: hop.Backward}.Ends(o.l.Old)
 	places := o.old.Places(f)
 	if len(places) == 1 && len(places[0].Targets) == 1 && len(places[0].Table.Column(places[0].Targets[0].Columns[0]).Fields) <= 1 {
 		return o.walkTable(hop, places[0])

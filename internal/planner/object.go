@@ -205,7 +205,7 @@ func (o *object) readList(place orm.Place) term {
 	return term{sql: j.column("list"), typ: o.columnType(place.Table.Column(place.Column)).list()}
 }
 
-// holds says whether the object has data in f: a value, an element or a link.
+// holds says whether the object has data in f: a value, be it zero or an empty array, or a link.
 func (o *object) holds(f model.Field) condition {
 	switch {
 	case f.Association != nil && f.Many:
@@ -216,11 +216,7 @@ func (o *object) holds(f model.Field) condition {
 	case f.Association != nil:
 		return or(mapped(o.referents(f, nil), func(r *object) condition { return r.present })...)
 	}
-	t := o.read(f, nil)
-	if t.typ.array && !t.isNull() {
-		return condition("cardinality(" + t.sql + ") > 0")
-	}
-	return t.isSet()
+	return o.read(f, nil).isSet()
 }
 
 // label returns the object's key, for a message.

@@ -174,7 +174,8 @@ func (p *planner) guardJoining(o *lineage.Origin) {
 	for _, m := range []*lineage.Mapping{o.Joining, o.Joining.Reverse()} {
 		if !m.Functional(p.l.Old) {
 			from := p.open(m.From)
-			p.guard(check{cause: o.Cause, rows: differing(from, from.walk(m).label(), always),
+			partner := from.walk(m)
+			p.guard(check{cause: o.Cause, rows: differing(from, partner.label(), partner.is(m.To)),
 				problem: "rows of " + string(m.From.Name) + " that have several partners in " + string(m.To.Name), remedy: "Remove the duplicates, or change the mapping."})
 		}
 	}

@@ -86,7 +86,7 @@ func (t term) typed() string {
 
 // operand returns SQL for one arm of a CASE or a coalesce, where a bare literal is taken for text.
 func (t term) operand() string {
-	if f := t.typ.family(); t.typ.array || f != lineage.Text && f != lineage.Integer && f != lineage.Boolean {
+	if f := t.typ.family(); t.typ.array || f != lineage.Text && (f != lineage.Integer && f != lineage.Boolean || strings.Contains(t.sql, "'")) {
 		return t.typed()
 	}
 	return t.sql
