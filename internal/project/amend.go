@@ -28,6 +28,9 @@ func (a *author) amend(ctx context.Context, source *source, lock *ledger.Lock, l
 		return nil, err
 	}
 	record := old.Record
+	if err := a.checkRegenerable(record, "leave out --amend"); err != nil {
+		return nil, err
+	}
 	was, now := record.Options, later.record.Options
 	options := ledger.Options{Name: cmp.Or(now.Name, was.Name), Data: cmp.Or(now.Data, was.Data), Online: now.Online || was.Online}
 	if !force && options == was && !old.edited && a.upToDate(later) {

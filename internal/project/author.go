@@ -9,7 +9,9 @@ import (
 
 	"github.com/lockstep-go/lockstep/diff"
 	"github.com/lockstep-go/lockstep/gen"
+	"github.com/lockstep-go/lockstep/internal/adopt"
 	"github.com/lockstep-go/lockstep/internal/folder"
+	"github.com/lockstep-go/lockstep/internal/inspect"
 	"github.com/lockstep-go/lockstep/internal/ledger"
 	"github.com/lockstep-go/lockstep/internal/model"
 	"github.com/lockstep-go/lockstep/internal/report"
@@ -25,6 +27,8 @@ type Outcome struct {
 	Questions     []diff.Question
 	QuestionsFile string
 	Notes         []string // sentences for the user
+	// Differences are those of a database that was adopted.
+	Differences []inspect.Difference
 }
 
 // author is a command that has the migration folder to itself. It collects
@@ -78,6 +82,7 @@ type draft struct {
 }
 
 func newDraft(from, to ledger.Snapshot, previous ledger.Name, answering Answering) *draft {
+	to = adopt.Keep(from, to)
 	return &draft{
 		from: from, to: to,
 		record: ledger.Record{Previous: previous, Delta: ledger.Between(from, to)},
@@ -93,6 +98,9 @@ func (d *draft) packages() []string { return slices.Concat(d.from.Packages, d.to
 
 // generate returns the migration of a draft that has no open question.
 func (d *draft) generate(version ledger.Version, goPackage string, sources func() []gen.Source) (*gen.Migration, error) {
+	if err := d.carryAdopted(); err != nil {
+		return nil, err
+	}
 	old, new := d.models()
 	change, err := templates.Build(old, new, d.result.Statements())
 	if err != nil {

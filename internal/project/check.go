@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lockstep-go/lockstep/internal/adopt"
 	"github.com/lockstep-go/lockstep/internal/folder"
 	"github.com/lockstep-go/lockstep/internal/git"
 	"github.com/lockstep-go/lockstep/internal/ledger"
@@ -121,7 +122,9 @@ func (s *source) checkModel(ctx context.Context, lock *ledger.Lock, checked *Che
 		problems = problems[:maxAhead]
 		ahead("", fmt.Sprintf("%d more changes", more))
 	}
-	if len(problems) == 0 {
+	if len(problems) == 0 && ledger.Between(adopt.Declared(known), target).Empty() {
+		ahead("", "the adopted tables of "+changed(d.record.Delta)+" lack a constraint or an index")
+	} else if len(problems) == 0 {
 		ahead("", changed(d.record.Delta)+" changed, though the database need not")
 	}
 	return problems.Err()

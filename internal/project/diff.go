@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/lockstep-go/lockstep/gen"
+	"github.com/lockstep-go/lockstep/internal/adopt"
 	"github.com/lockstep-go/lockstep/internal/folder"
 	"github.com/lockstep-go/lockstep/internal/git"
 	"github.com/lockstep-go/lockstep/internal/ledger"
@@ -142,7 +143,7 @@ func (p *Project) Schema(ctx context.Context, packages []string) ([]byte, error)
 	if lock == nil && len(target.Classes) == 0 {
 		return nil, s.noEntities()
 	}
-	return gen.Schema(target.Model())
+	return gen.Schema(adopt.Keep(known, target).Model())
 }
 
 // changed names the structs and enums in a delta.

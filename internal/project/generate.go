@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/lockstep-go/lockstep/internal/adopt"
 	"github.com/lockstep-go/lockstep/internal/folder"
 	"github.com/lockstep-go/lockstep/internal/git"
 	"github.com/lockstep-go/lockstep/internal/ledger"
@@ -108,7 +109,7 @@ func (s *source) checkFrom(ctx context.Context, revision string, locked ledger.S
 	if err != nil {
 		return err
 	}
-	if delta := ledger.Between(locked, from); !delta.Empty() {
+	if delta := ledger.Between(adopt.Declared(locked), from); !delta.Empty() {
 		return fmt.Errorf("the model at %s is not the one in %s: they differ in %s; a migration must start where the last one ended, so leave out --from",
 			revision, s.Show(s.inFolder(ledger.LockFile)), changed(delta))
 	}

@@ -21,10 +21,12 @@ type InitOptions struct {
 	Packages []string // relative to the project's Dir
 	Dir      string   // relative to its Root
 	Tags     string
+	// URL names a database to adopt. It is only read, and never stored.
+	URL string
 }
 
 // Init sets a project up, or completes one that is. It keeps the files of an
-// existing Atlas directory, and writes no migration.
+// existing Atlas directory, and writes no migration but that of an adoption.
 func (p *Project) Init(ctx context.Context, o InitOptions) (*Outcome, error) {
 	if !exists(filepath.Join(p.Root, "go.mod")) {
 		return nil, fmt.Errorf("%s is not in a Go module; run \"go mod init\" first", p.Dir)
@@ -40,7 +42,11 @@ func (p *Project) Init(ctx context.Context, o InitOptions) (*Outcome, error) {
 		}
 	}
 	outcome, err := p.write(ctx, func(a *author) error {
-		if _, err := a.writer.Sound(); err != nil {
+		lock, err := a.writer.Sound()
+		if err == nil && o.URL != "" {
+			err = a.adopt(ctx, lock, o.URL)
+		}
+		if err != nil {
 			return err
 		}
 		return a.complete()

@@ -20,7 +20,7 @@ func startNaming(s ledger.Snapshot) laterNames {
 
 // models returns the models to plan a settled draft on: an excerpt where that gives the same migration.
 func (d *draft) models() (old, new *model.Model) {
-	old, new = d.in.Old, d.to.Model()
+	old, new = orm.AsStored(d.in.Old), orm.AsStored(d.to.Model())
 	if d.oldNames == nil {
 		return old, new
 	}
@@ -50,7 +50,7 @@ func whole(part, m *model.Model) int {
 }
 
 func physicalNames(m *model.Model) ([]ledger.PhysicalNames, error) {
-	s, err := orm.Map(m)
+	s, err := orm.Map(orm.AsStored(m))
 	if err != nil {
 		return nil, err
 	}

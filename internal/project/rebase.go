@@ -110,6 +110,7 @@ func (r *rebasing) relock() error {
 func (r *rebasing) clear() error {
 	var problems model.Problems
 	for _, h := range r.moving {
+		problems.Include(r.checkRegenerable(h.Record, "keep one branch's migration folder, and generate the other's changes anew"))
 		if !r.options.Force {
 			problems.Include(checkUnedited(r.home(h.Name.Record()), h.Record))
 		}
@@ -179,7 +180,7 @@ func (r *rebasing) regenerate(ctx context.Context, old *heritage, last bool) err
 		if err != nil {
 			return err
 		}
-		r.state, r.tip = target, record.Name
+		r.state, r.tip = d.to, record.Name
 	} else {
 		r.outcome.Notes = append(r.outcome.Notes, fmt.Sprintf("%s is left out: the other branch has made the same change.", old.Name))
 	}
