@@ -27,6 +27,7 @@ var commands = []struct {
 	{groupWrite, newTemplates},
 	{groupTeam, newDiff},
 	{groupTeam, newCheck},
+	{groupTeam, newVerify},
 	{groupTeam, newRebase},
 	{"", newVersion},
 }

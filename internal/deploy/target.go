@@ -98,6 +98,9 @@ func (t Target) Apply(ctx context.Context) error {
 	return t.run(ctx, migrate.Up)
 }
 
+// ApplySQL is Apply with no Go steps. It stops at a file for which they have rows to handle.
+func (t Target) ApplySQL(ctx context.Context) error { return t.run(ctx, migrate.Up) }
+
 // firstNeedingGo returns the first file whose Go steps this call may have to run, or "".
 func (t Target) firstNeedingGo(list []migrate.Migration) string {
 	if t.Settings.To != "" {

@@ -55,8 +55,21 @@ func (s *Server) URL() string { return s.url }
 
 // NewDatabase creates an empty database. Drop removes it, and ends its sessions.
 func (s *Server) NewDatabase(ctx context.Context) (url string, drop func(), err error) {
+	return s.create(ctx, "template0")
+}
+
+// CopyDatabase is NewDatabase for a copy of the one at original, to which nobody may be connected.
+func (s *Server) CopyDatabase(ctx context.Context, original string) (url string, drop func(), err error) {
+	config, err := pgx.ParseConfig(original)
+	if err != nil {
+		return "", nil, errors.New("the URL of the database to copy is not valid")
+	}
+	return s.create(ctx, config.Database)
+}
+
+func (s *Server) create(ctx context.Context, template string) (url string, drop func(), err error) {
 	name := "lockstep_scratch_" + strings.ToLower(rand.Text()[:16])
-	if err := s.exec(ctx, "CREATE DATABASE "+name+" TEMPLATE template0"); err != nil {
+	if err := s.exec(ctx, "CREATE DATABASE "+name+" TEMPLATE "+pgx.Identifier{template}.Sanitize()); err != nil {
 		return "", nil, fmt.Errorf("creating a scratch database: %w", err)
 	}
 	drop = func() {
