@@ -11,11 +11,13 @@ import (
 	"github.com/lockstep-go/lockstep/templates"
 )
 
-// These bound the search for offers, as an explanation costs the size of the whole model.
+// These bound the search for offers. Contracts rule most applications out, but
+// one that passes them is explained, which costs the size of the whole model.
 const (
-	maxOffers       = 4       // of one template for one subject
-	maxExplanations = 32      // for one change
-	maxSearchSteps  = 500_000 // of all expansions for one change
+	maxOffers      = 4       // of one template for one subject
+	maxTrials      = 16      // explanations for one template and one subject
+	maxExplained   = 30_000  // structs, over all the explanations for one change
+	maxSearchSteps = 500_000 // of all the expansions for one change
 )
 
 // Offer is an application that fits the models and settles the subject of a question.
@@ -37,8 +39,8 @@ func (x *Expander) Offers(known []statement.Statement, subjects []statement.Name
 				continue
 			}
 			first := t.parameters[0].typ
-			s.subject, s.found = x.resolve(first.side, subject), nil
-			if v, err := x.convert(s.subject, first); err == nil && s.promising(t, []value{v}) {
+			s.subject, s.found, s.trials = x.resolve(first.side, subject), nil, 0
+			if v, err := x.convert(s.subject, first); err == nil && (first.list || s.promising(t, []value{v})) {
 				s.begin(t, v)
 			}
 			all[i] = append(all[i], s.found...)
@@ -49,18 +51,19 @@ func (x *Expander) Offers(known []statement.Statement, subjects []statement.Name
 
 type search struct {
 	*Expander
-	known               []statement.Statement
-	account             *templates.Account // of known; made on demand
-	rest                open
-	verdicts            map[string]*Offer // by statement; nil if it does not fit
-	steps, explanations int
+	known            []statement.Statement
+	account          *templates.Account // of known; made on demand
+	rest             open
+	verdicts         map[string]*Offer // by statement; nil if it does not fit
+	steps, explained int
 
 	subject value
 	found   []Offer
+	trials  int
 }
 
 func (s *search) exhausted() bool {
-	return len(s.found) >= maxOffers || s.steps > maxSearchSteps
+	return len(s.found) >= maxOffers || s.trials >= maxTrials || s.explained > maxExplained || s.steps > maxSearchSteps
 }
 
 // promising reports whether the template gets as far as it can with its first arguments.
@@ -108,10 +111,10 @@ func (s *search) extend(t *Template, arguments []value) {
 }
 
 func (s *search) judge(t *Template, apply statement.Statement) *Offer {
-	if offer, judged := s.verdicts[apply.String()]; judged || s.explanations >= maxExplanations {
+	if offer, judged := s.verdicts[apply.String()]; judged {
 		return offer
 	}
-	s.explanations++
+	s.trials, s.explained = s.trials+1, s.explained+len(s.models[newSide].Classes)
 	s.verdicts[apply.String()] = nil
 	a, err := s.Expand(apply)
 	if err != nil {

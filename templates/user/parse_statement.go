@@ -128,7 +128,9 @@ func (s *scanner) cutSQL(q *quoted) {
 		t, used := tokens[0], 1
 		switch {
 		case t.Kind == sqltext.Space:
-			q.pieces = append(q.pieces, piece{text: " "})
+			if last := len(q.pieces) - 1; last < 0 || q.pieces[last].text != " " {
+				q.pieces = append(q.pieces, piece{text: " "})
+			}
 		case t.Text != "{":
 			q.pieces = append(q.pieces, piece{text: t.Text})
 		default:
