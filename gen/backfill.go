@@ -72,14 +72,14 @@ func stepBody(g *jen.Group, version ledger.Version, b planner.Backfill) {
 		g.Add(orReturn(inOneBatch(b.Before)))
 	}
 	work := jen.Func().Params(txParameter(), jen.Id("page").Qual(Runtime, "Page")).Error().BlockFunc(func(g *jen.Group) {
+		if b.Call == nil {
+			executeAll(g, b.Statements, true)
+			return
+		}
 		for _, sql := range b.Statements {
-			g.Add(execute(sql, strings.Contains(sql, "$1")))
+			g.Add(executeOrReturn(sql, true))
 		}
-		if b.Call != nil {
-			callForPage(g, b.Call)
-		} else {
-			g.Return(jen.Nil())
-		}
+		callForPage(g, b.Call)
 	})
 	pages := jen.Id("run").Dot("Pages").Call(jen.Id("ctx"), sqlLiteral(b.Keys), work)
 	if len(b.After) == 0 {
@@ -92,19 +92,30 @@ func stepBody(g *jen.Group, version ledger.Version, b planner.Backfill) {
 
 func inOneBatch(statements []string) jen.Code {
 	return jen.Id("run").Dot("Batch").Call(jen.Id("ctx"), jen.Func().Params(txParameter()).Error().BlockFunc(func(g *jen.Group) {
-		for _, sql := range statements {
-			g.Add(execute(sql, false))
-		}
-		g.Return(jen.Nil())
+		executeAll(g, statements, false)
 	}))
 }
 
-func execute(sql string, paged bool) jen.Code {
+// executeAll ends a function with statements.
+func executeAll(g *jen.Group, statements []string, inPage bool) {
+	last := len(statements) - 1
+	for _, sql := range statements[:last] {
+		g.Add(executeOrReturn(sql, inPage))
+	}
+	g.Add(execute(statements[last], inPage))
+	g.Return(jen.Err())
+}
+
+func executeOrReturn(sql string, inPage bool) jen.Code {
+	return jen.If(execute(sql, inPage), failed()).Block(jen.Return(jen.Err()))
+}
+
+func execute(sql string, inPage bool) jen.Code {
 	arguments := []jen.Code{jen.Id("ctx"), sqlLiteral(sql)}
-	if paged {
+	if inPage && strings.Contains(sql, "$1") {
 		arguments = append(arguments, jen.Id("page").Op("..."))
 	}
-	return jen.If(jen.List(jen.Id("_"), jen.Err()).Op(":=").Id("tx").Dot("Exec").Call(arguments...), failed()).Block(jen.Return(jen.Err()))
+	return jen.List(jen.Id("_"), jen.Err()).Op(":=").Id("tx").Dot("Exec").Call(arguments...)
 }
 
 func failed() *jen.Statement { return jen.Err().Op("!=").Nil() }

@@ -23,6 +23,12 @@ func (s shape) equal(other shape) bool {
 	return slices.Equal(s.parameters, other.parameters) && slices.Equal(s.results, other.results)
 }
 
+// accepts reports whether a function of the shape given will do. For an optional field it may return a plain value.
+func (s shape) accepts(given shape) bool {
+	return slices.Equal(s.parameters, given.parameters) &&
+		slices.EqualFunc(s.results, given.results, func(wanted, got string) bool { return wanted == got || wanted == "*"+got })
+}
+
 func shapeOf(f planner.Function) shape {
 	var s shape
 	if f.Mapping {
@@ -126,7 +132,7 @@ func importsOf(file *ast.File) map[string]string {
 
 // check reports a declaration that is not the function that a step calls.
 func (d declared) check(f planner.Function) error {
-	if d.unknown || d.function != nil && shapeOf(f).equal(shape{d.types(d.function.Params), d.types(d.function.Results)}) {
+	if d.unknown || d.function != nil && shapeOf(f).accepts(shape{d.types(d.function.Params), d.types(d.function.Results)}) {
 		return nil
 	}
 	found := "no function"

@@ -75,6 +75,20 @@ func workNames(columns []*column) []string {
 	return mapped(columns, func(c *column) string { return c.work })
 }
 
+// replaces reports whether c is to be a new column, which batches can fill,
+// where changing old in place would write every row under the lock.
+func (p *planner) replaces(t *table, c *column, old *orm.Column) bool {
+	plain := func(c *orm.Column) bool {
+		return len(c.Fields) > 0 && c.Fields[0].Association == nil && c.Sequence == ""
+	}
+	if p.stages == nil || !p.stages.batched || !plain(old) || !plain(c.Column) || len(t.from.Key) == 0 || t.loses() || len(t.arrivals) > 0 {
+		return false
+	}
+	computed := slices.ContainsFunc(p.l.Values[c.Fields[0]], func(v *lineage.Value) bool { return v.Computed() && !v.Fallback })
+	from, to := p.columnType(old), p.columnType(c.Column)
+	return (computed || from != to && !relabels(from, to)) && p.obstacle(t.stay.q.selects([]string{c.value.sql}, always)) == ""
+}
+
 func (p *planner) unbatched(what, why string) {
 	p.plan.Notes = append(p.plan.Notes, "Not batched, but done under the lock: "+what+", as "+why+".")
 }

@@ -202,6 +202,8 @@ func (p *planner) inherit(t *table, c *column) {
 		rest := strings.ReplaceAll(c.value.sql, qualified(old), "")
 		pure := rest != c.value.sql && !strings.Contains(rest, `"."`) && !strings.Contains(rest, "SELECT ")
 		switch same := p.columnType(old) == p.columnType(c.Column); {
+		case p.replaces(t, c, old):
+			p.plan.Notes = append(p.plan.Notes, t.from.Name+"."+old.Name+" is replaced by a new column. Privileges and comments on the column are not carried.")
 		case !same && pure && len(t.arrivals) == 0:
 			c.fate, c.from = retyped, old
 		case same && !isKey && (t.Class == nil || !slices.Contains(t.from.Key, old.Name)):

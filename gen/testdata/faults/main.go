@@ -98,22 +98,26 @@ func killInMidBackfill() {
 	}
 	awaitEnd(backend)
 	write()
-	migrations.Splits = 0
+	splits := 0
+	migrations.OnSplit = func() { splits++ }
 	check(migrations.Up(ctx, app))
 	verify()
-	if migrations.Splits > rows/2+2 {
-		log.Fatalf("%d calls after the kill, though %d of %d rows were done", migrations.Splits, rows/2, rows)
+	if splits != rows/2+2 {
+		log.Fatalf("%d calls after the kill, for %d rows that were left and 2 that were written", splits, rows/2)
 	}
 	fmt.Println("killed the process")
 }
 
-// victim asks to be killed once it is half through, and goes on.
+// victim waits to be killed in the middle of the first batch of the second half.
 func victim() {
-	check(migrations.Up(ctx, app, migrate.BatchSize(batch), migrate.Progress(func(e migrate.Event) {
-		if e.Step == "SplitName" && e.Done == rows/2 {
+	splits := 0
+	migrations.OnSplit = func() {
+		if splits++; splits == rows/2+batch/2 {
 			fmt.Println(app.PgConn().PID())
+			time.Sleep(time.Minute)
 		}
-	})))
+	}
+	check(migrations.Up(ctx, app, migrate.BatchSize(batch)))
 }
 
 // writeWithoutPause spoils every round of the steps that does not lock writers out.
