@@ -83,3 +83,13 @@ func (a *Account) rejoin(o *lineage.Origin, siblings []*lineage.Origin) {
 		}
 	}
 }
+
+// estranged returns the old descendants that stay in the hierarchy of s.new and exclude it
+// now. An instance has one key there, so the parent cannot keep it as one of its own.
+func (a *Account) estranged(s *succession) []*model.Class {
+	return slices.DeleteFunc(a.old.Descendants(s.old), func(below *model.Class) bool {
+		return len(a.successors[below]) == 0 || slices.ContainsFunc(a.successors[below], func(t *succession) bool {
+			return a.new.Hierarchy(t.new) != a.new.Hierarchy(s.new) || !a.new.Disjoint(t.new, s.new)
+		})
+	})
+}

@@ -94,7 +94,8 @@ func (a *Account) backMember(s *succession, rosters map[*succession]*lineage.Rec
 	}
 	for _, below := range a.new.Descendants(s.new) {
 		elsewhere := func(t *succession) bool { return t.origin.Host == nil && !a.old.IsA(t.old, s.old) }
-		if ps := a.predecessors[below]; len(ps) > 0 && !slices.ContainsFunc(ps, func(t *succession) bool { return !elsewhere(t) }) ||
+		// Those of its instances that were an s.old go back as what they were below it.
+		if ps := a.predecessors[below]; slices.ContainsFunc(ps, elsewhere) ||
 			len(ps) == 0 && slices.ContainsFunc(a.extractions, func(e *extraction) bool { return e.target == below }) {
 			m.Except = append(m.Except, below)
 		}
@@ -188,7 +189,7 @@ func (a *Account) discardAdditions() {
 				continue
 			}
 			made := slices.ContainsFunc(a.up.Values[g], func(v *lineage.Value) bool { return v.Fallback })
-			if !carried[g] && (len(g.Members) == 0 || !slices.ContainsFunc(members(g), func(m model.Field) bool { return carried[m] })) || made || len(g.Members) == 0 && a.uncovered(g) {
+			if !carried[g] && (len(g.Members) == 0 || !slices.ContainsFunc(members(g), func(m model.Field) bool { return carried[m] })) || made || (len(g.Members) == 0 || carried[g]) && a.uncovered(g) {
 				statement := "add " + g.String()
 				if cause := a.up.FieldCauses[g]; cause != nil {
 					statement = cause.Statement

@@ -20,7 +20,7 @@ func (a *Account) makeOrigins() {
 		}
 		s.origin = a.origins[to][i]
 		if lineage.Instantiable(a.new, s.new) {
-			m := lineage.Member{New: s.new, Old: s.old, Listed: s.listed}
+			m := lineage.Member{New: s.new, Old: s.old, Listed: s.listed, Except: a.estranged(s)}
 			if s.listed == nil {
 				m.Unlisted = a.partitions[s.old]
 			}

@@ -21,6 +21,7 @@ var (
 	chains  = flag.Int("chains", 100, "how many chains to run")
 	from    = flag.Int("from", 1, "the seed of the first chain")
 	workers = flag.Int("workers", 2, "how many chains run at once")
+	only    = flag.String("only", "", "the refactorings to draw from, with commas between; all if empty")
 	stories = flag.String("stories", "", "a folder that gets a file for each failing chain")
 )
 

@@ -109,6 +109,9 @@ func (m *migration) paths(src, dst classID) (found []mapping) {
 	try := func(from, to classID, backwards bool) {
 		for _, path := range w.walks(from, to) {
 			clause := "via " + w.class(from).name + "." + strings.Join(each(path, (*field).path), ".")
+			if len(path) == 1 && path[0].inverse != "" && path[0].owner == from && src != dst {
+				clause = oneOf(m.dice, clause, "via "+w.class(to).name+"."+path[0].inverse)
+			}
 			found = append(found, mapping{clause, func(s, d *object) bool {
 				if backwards {
 					s, d = d, s

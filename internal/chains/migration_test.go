@@ -47,9 +47,11 @@ var refactorings = []refactoring{
 	{"extract", 4, extract}, {"inline", 12, inline}, {"merge", 10, merge}, {"partition", 4, partition},
 	{"convert", 3, convert}, {"change a key", 2, changeKey},
 	{"alter a type", 3, alterType}, {"alter cardinality", 3, alterShape}, {"alter constraints", 3, alterConstraints},
-	{"alter a target", 3, alterTarget}, {"alter a class", 3, alterClass}, {"change an enum", 6, changeEnum},
+	{"alter a target", 3, alterTarget}, {"alter a class", 6, alterClass}, {"change an enum", 6, changeEnum},
 	{"pullup", 5, pullUp}, {"pushdown", 5, pushDown},
 	{"attach", 6, attach}, {"attach with a mapping", 6, attachMapped}, {"attach to a new parent", 3, attachToNew},
+	{"attach to a sibling", 5, sink}, {"detach from a middle class", 8, rise}, {"add a middle class", 3, addMiddle},
+	{"link anew", 3, retarget}, {"swap the ends of an association", 6, swapEnds}, {"a reference becomes a key, or the reverse", 3, bareKey},
 	{"detach", 5, detach}, {"remap", 6, remap},
 }
 
@@ -61,7 +63,9 @@ func drawMigration(d dice, w *world, size int) *migration {
 	}
 	var urn []refactoring
 	for _, r := range refactorings {
-		urn = append(urn, slices.Repeat([]refactoring{r}, r.weight)...)
+		if *only == "" || slices.Contains(strings.Split(*only, ","), r.name) {
+			urn = append(urn, slices.Repeat([]refactoring{r}, r.weight)...)
+		}
 	}
 	for tries := 0; len(m.ops) < size && tries < 200; tries++ {
 		r, next := pick(d, urn), m.clone()
@@ -70,10 +74,21 @@ func drawMigration(d dice, w *world, size int) *migration {
 			m.ops = append(m.ops, r.name)
 		}
 	}
+	m.zeroMembers()
 	if r := m.new.violation(); r != "" {
 		m.refuse(r)
 	}
 	return m
+}
+
+// zeroMembers gives a required member of a JSON column the zero value that Go reads where it has none.
+func (m *migration) zeroMembers() {
+	for _, f := range where(m.new.fields, func(f *field) bool { return f.json && f.required }) {
+		for _, o := range where(m.new.instances(f.owner), func(o *object) bool { return o.values[f.id] == nil }) {
+			o.put(f, f.blank())
+			m.vague = true
+		}
+	}
 }
 
 func (m *migration) clone() *migration {

@@ -88,7 +88,7 @@ func alterClass(m *migration) bool {
 	switch choice := m.below(4); {
 	case choice == 0:
 		c.abstract = !c.abstract
-	case choice == 1 && len(c.parents) == 1:
+	case len(c.parents) == 1 && (choice == 1 || c.role):
 		c.role, c.set = !c.role, ""
 	case choice == 2 && c.declares != "":
 		flag := oneOf(m.dice, &c.complete, &c.overlapping)

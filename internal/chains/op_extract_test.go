@@ -23,6 +23,7 @@ type extraction struct {
 	key      *field
 	targets  []*field
 	distinct bool
+	backward bool               // the new struct refers to its source
 	rows     map[string]*object // by their values if distinct, and else by their keys
 }
 
@@ -43,6 +44,7 @@ func extract(m *migration) bool {
 		g.unique = len(sources[0]) == 1 && g.shape == one && g.kind != document && g.initial == nil && m.oneIn(4)
 		x.targets, x.distinct = append(x.targets, g), x.distinct || g.unique && (!s.unique || len(sources) > 1)
 	}
+	x.backward = !x.distinct && len(sources) == 1 && m.oneIn(3) && !slices.ContainsFunc(x.targets, func(g *field) bool { return g.target != 0 })
 	for _, fields := range sources {
 		x.from(fields)
 	}
@@ -68,16 +70,25 @@ func (x *extraction) from(fields []*field) {
 	w, owner := x.new, fields[0].owner
 	x.take(fields...)
 	ref := w.addField(field{owner: owner, target: x.class.id, name: w.name(x.dice, fieldWords), required: x.oneIn(2)})
+	demanded := ref.required
+	if x.backward {
+		ref.owner, ref.target, ref.required, ref.unique = x.class.id, owner, true, true
+		ref.inverse, ref.needed = when(demanded, w.name(x.dice, fieldWords)), demanded
+	}
 	for _, o := range w.instances(owner) {
 		values := each(fields, func(f *field) value { return o.values[f.id] })
-		if !ref.required && !slices.ContainsFunc(values, func(v value) bool { return v != nil }) {
+		if !demanded && !slices.ContainsFunc(values, func(v value) bool { return v != nil }) {
 			continue
 		}
 		row := x.row(o, owner, values)
 		for i, g := range x.targets {
 			row.put(g, values[i])
 		}
-		o.put(ref, value{row.id})
+		if x.backward {
+			row.put(ref, value{o.id})
+		} else {
+			o.put(ref, value{row.id})
+		}
 	}
 	for _, f := range fields {
 		w.removeField(f)
@@ -99,36 +110,52 @@ func (x *extraction) row(source *object, owner classID, values []value) *object 
 	return row
 }
 
+// inlinable reports whether part can end in the class at the other end of ref.
+func (m *migration) inlinable(part classID, ref *field) bool {
+	return ref.owner != ref.target && m.idle(part) && m.new.alone(part) && m.new.numbered(part) &&
+		!slices.ContainsFunc(m.old.referrers(part), func(f *field) bool { return f.id != ref.id })
+}
+
 func inline(m *migration) bool {
-	ref := m.takeField(func(f *field) bool {
-		return f.target != 0 && f.shape == one && f.target != f.owner && m.movable(f) && m.idle(f.target) &&
-			m.new.alone(f.target) && m.new.numbered(f.target) && len(m.old.referrers(f.target)) == 1
-	})
+	ref := pick(m.dice, where(m.new.fields, func(f *field) bool {
+		return f.target != 0 && f.shape == one && m.movable(f) && (m.inlinable(f.target, f) || m.inlinable(f.owner, f))
+	}))
 	if ref == nil {
 		return false
 	}
-	part, lossy := m.new.class(ref.target), m.oneIn(3)
-	p := mapping{"via " + m.was(ref)(nil), func(s, d *object) bool { return slices.Contains(d.values[ref.id], s.id) }}
+	part, whole, lossy := m.new.class(ref.target), ref.owner, m.oneIn(3)
+	p := mapping{"via " + m.was(ref)(nil), func(s, d *object) bool {
+		return slices.Contains(d.values[ref.id], s.id) || slices.Contains(s.values[ref.id], d.id)
+	}}
+	if !m.inlinable(part.id, ref) {
+		part, whole = m.new.class(ref.owner), ref.target
+	}
+	m.take(ref)
+	m.new.removeField(ref)
 	fields := m.new.declared(part.id)
 	for _, f := range fields {
-		g := m.twin(f, ref.owner)
+		g := m.twin(f, whole)
 		g.required, g.unique = f.required && (ref.required || m.oneIn(4)), f.unique && m.oneIn(2)
 		if g.group, g.json = f.group, f.json; !m.movable(f) || m.namesake(g) {
 			return false
 		}
 		m.carry(f, g, p, lossy)
-		m.checkArrival(f, g, p, lossy)
 	}
+	m.absorb(part, whole, p, lossy)
+	m.say("inline %s -> %s%s%s", m.wasClass(part), nowClass(m.new.class(whole)), p.name(), ifLossy(lossy))
+	return len(fields) > 0 && m.firstTime("name", int(part.id))
+}
+
+// absorb removes an inlined class. Down can make its objects again if they were one to one and held something.
+func (m *migration) absorb(part *class, whole classID, p mapping, lossy bool) {
 	m.rekeyed[part.id] = true
-	for _, o := range m.new.instances(part.id) {
-		holders := where(m.old.instances(ref.owner), func(d *object) bool { return p.relates(o, d) })
+	for _, o := range m.old.instances(part.id) {
+		holders := where(m.old.instances(whole), func(d *object) bool { return p.relates(o, d) })
 		if len(holders) == 0 && !lossy {
 			m.refuse(unreached)
 		}
-		m.vague = m.vague || len(holders) != 1 || !slices.ContainsFunc(fields, func(f *field) bool { return o.values[f.id] != nil })
+		m.vague = m.vague || len(holders) != 1 || len(m.partners(p, part.id, holders[0])) != 1 ||
+			!slices.ContainsFunc(m.new.declared(part.id), func(f *field) bool { return o.values[f.id] != nil })
 	}
-	m.say("inline %s -> %s%s%s", m.wasClass(part), nowClass(m.new.class(ref.owner)), p.name(), ifLossy(lossy))
-	m.new.removeField(ref)
 	m.new.removeClass(part.id)
-	return len(fields) > 0 && m.firstTime("name", int(part.id))
 }

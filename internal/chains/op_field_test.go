@@ -44,29 +44,6 @@ func fill(m *migration) bool {
 	return true
 }
 
-func link(m *migration) bool {
-	c := m.pickClass(func(c *class) bool { return m.steady(c.id) })
-	if c == nil {
-		return false
-	}
-	f := m.new.addField(field{owner: c.id, name: m.new.name(m.dice, fieldWords), required: m.oneIn(3), unique: m.oneIn(6)})
-	if m.new.drawAssociation(m.dice, f); !m.steady(f.target) {
-		return false
-	}
-	m.take(f)
-	p := m.drawMapping(c.id, f.target, c.id != f.target)
-	for _, dst := range m.old.instances(f.target) {
-		for _, src := range m.partners(p, c.id, dst) {
-			o := m.new.object(src.id)
-			if o.put(f, asSet(append(value{dst.id}, o.values[f.id]...))); f.shape == one && len(o.values[f.id]) > 1 {
-				m.refuse(conflict)
-			}
-		}
-	}
-	m.say("link %s%s", now(f), p.name())
-	return true
-}
-
 func renameField(m *migration) bool {
 	f := m.takeField(func(f *field) bool { return !f.hidden })
 	if f == nil {
@@ -161,6 +138,9 @@ func removeField(m *migration) bool {
 }
 
 func (m *migration) remove(verb string, f *field) {
+	if f.json && verb == "archive" { // only a whole document can be
+		verb = "discard"
+	}
 	for _, o := range m.new.instances(f.owner) {
 		if o.values[f.id] != nil && verb != "archive" {
 			m.lose(f, holdsData, verb == "discard")

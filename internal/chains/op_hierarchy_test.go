@@ -158,13 +158,7 @@ func detach(m *migration) bool {
 	for _, o := range w.instances(c.id) {
 		own := m.split(o, c)
 		for _, f := range inherited {
-			if g := kept[f.id]; g != nil {
-				own.put(g, o.values[f.id])
-			} else if !o.classes[f.owner] && o.values[f.id] != nil {
-				m.lose(f, unreached, lossy)
-			} else if !o.classes[f.owner] && f.initial != nil {
-				m.blurred[f.id] = true
-			}
+			m.leave(o, own, f, kept[f.id], lossy)
 		}
 	}
 	c.parents, c.role, c.set, c.strategy, c.views = nil, false, "", oneOf(m.dice, w.root(c.id).strategy, pick(m.dice, strategies)), false
@@ -172,6 +166,19 @@ func detach(m *migration) bool {
 	m.strand(lossy)
 	m.say("detach %s%s", m.wasClass(c), ifLossy(lossy))
 	return true
+}
+
+// leave settles o's value of the inherited field f: own takes it in kept, or o still has it, or it is lost.
+func (m *migration) leave(o, own *object, f, kept *field, lossy bool) {
+	switch {
+	case kept != nil:
+		own.put(kept, o.values[f.id])
+	case o.classes[f.owner]:
+	case o.values[f.id] != nil:
+		m.lose(f, unreached, lossy)
+	case f.initial != nil:
+		m.blurred[f.id] = true
+	}
 }
 
 // split returns a new object with the part of o that belongs to c and its descendants.

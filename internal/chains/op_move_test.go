@@ -33,6 +33,8 @@ func (m *migration) transfer(verb string) bool {
 	}
 	if m.oneIn(6) {
 		m.retype(g)
+	} else if m.oneIn(6) && (f.shape != one || f.target != 0) {
+		m.reshape(g)
 	}
 	m.carry(f, g, p, lossy)
 	if verb == "move" {
@@ -81,25 +83,6 @@ func (m *migration) checkArrival(f, g *field, p mapping, lossy bool) {
 			m.lose(f, unreached, lossy)
 		}
 	}
-}
-
-// turn stores an association at its other end.
-func turn(m *migration) bool {
-	f := m.takeField(func(f *field) bool { return f.target != 0 && m.movable(f) && f.target != f.owner })
-	if f == nil {
-		return false
-	}
-	g := m.new.addField(field{owner: f.target, target: f.owner, name: m.new.name(m.dice, fieldWords), shape: oneOf(m.dice, one, table)})
-	g.unique = g.shape == one && f.shape == one && m.oneIn(2)
-	for _, o := range m.new.instances(g.owner) {
-		holders := where(m.new.instances(f.owner), func(s *object) bool { return slices.Contains(s.values[f.id], o.id) })
-		if o.put(g, asSet(each(holders, func(s *object) atom { return s.id }))); len(holders) > 1 && g.shape == one {
-			m.refuse(conflict)
-		}
-	}
-	m.new.removeField(f)
-	m.say("move %s -> %s", m.was(f), now(g))
-	return m.new.root(f.owner) != m.new.root(f.target)
 }
 
 func pullUp(m *migration) bool {

@@ -13,7 +13,7 @@ func addStruct(m *migration) bool {
 	m.take(f)
 	m.fixed[f.enum] = true
 	m.say("add %s", nowClass(c))
-	return true
+	return f.target == 0 || f.target == c.id || m.old.class(f.target) != nil
 }
 
 func renameStruct(m *migration) bool {
@@ -108,12 +108,19 @@ func (w *world) keysAlike(a, b classID) bool {
 	return slices.EqualFunc(w.key(a), w.key(b), func(f, g *field) bool { return f.like(g) && f.name == g.name })
 }
 
+// yield renumbers the objects of c's hierarchy whose keys are taken in another.
+func (w *world) yield(c, to classID) {
+	taken := each(where(w.instances(w.root(to).id), func(o *object) bool { return !o.fresh }), func(o *object) string { return w.keyOf(o, to) })
+	for _, o := range w.instances(w.root(c).id) {
+		o.fresh = w.root(c) != w.root(to) && w.numbered(to) && slices.Contains(taken, w.keyOf(o, c))
+	}
+}
+
 // rekey moves the keys of c's instances into those of another hierarchy, whose own keep theirs.
 func (m *migration) rekey(c, into classID) {
 	w := m.new
-	taken := each(where(w.instances(w.root(into).id), func(o *object) bool { return !o.fresh }), func(o *object) string { return w.keyOf(o, into) })
+	w.yield(c, into)
 	for _, o := range w.instances(c) {
-		o.fresh = w.numbered(into) && slices.Contains(taken, w.keyOf(o, c))
 		for i, f := range w.key(c) {
 			o.put(w.key(into)[i], o.values[f.id])
 		}
@@ -125,10 +132,8 @@ func (m *migration) rekey(c, into classID) {
 
 func merge(m *migration) bool {
 	w := m.new
-	a := m.pickClass(func(c *class) bool { return m.settled(c.id) && w.alone(c.id) })
-	b := m.pickClass(func(c *class) bool {
-		return a != nil && c != a && m.settled(c.id) && w.alone(c.id) && w.keysAlike(a.id, c.id)
-	})
+	a := m.pickClass(func(c *class) bool { return m.settled(c.id) && !c.abstract && w.simple(c.id) })
+	b := m.pickClass(func(c *class) bool { return a != nil && c != a && m.settled(c.id) && w.mergeable(a, c) })
 	if b == nil || !m.firstTime("name", int(a.id)) || !m.firstTime("name", int(b.id)) {
 		return false
 	}
@@ -140,27 +145,47 @@ func merge(m *migration) bool {
 	if !m.pool(a, b) {
 		return false
 	}
-	m.rekey(b.id, a.id)
+	sources := []name{m.wasClass(a), m.wasClass(b)}
+	if m.oneIn(2) {
+		slices.Reverse(sources)
+		w.yield(a.id, b.id)
+	}
+	if w.alone(b.id) {
+		m.rekey(b.id, a.id)
+	}
 	for _, o := range w.instances(b.id) {
 		w.enter(o, a.id)
 	}
 	if w.removeClass(b.id); !m.oneIn(3) {
 		a.name = w.name(m.dice, classWords)
 	}
-	m.say("merge %s, %s -> %s", m.wasClass(a), m.wasClass(b), nowClass(a))
+	m.say("merge %s -> %s", list(sources), nowClass(a))
 	return true
+}
+
+// mergeable reports whether b is a struct by itself, or a leaf beside a.
+func (w *world) mergeable(a, b *class) bool {
+	return w.alone(b.id) && w.keysAlike(a.id, b.id) ||
+		len(b.parents) == 1 && slices.Equal(a.parents, b.parents) && a.plainChild() && b.plainChild() && len(w.children(b.id)) == 0
 }
 
 // pool gives a the fields of both classes. Those with one name are one field.
 func (m *migration) pool(a, b *class) bool {
 	w := m.new
-	for _, f := range slices.Concat(w.declared(a.id), w.declared(b.id)) {
-		other := a.id + b.id - m.old.field(f.id).owner
-		twin := first(m.old.declared(other), func(g *field) bool { return g.path() == f.path() })
+	inherited := where(w.visible(a.id), func(f *field) bool { return !f.key && !w.isA(b.id, f.owner) })
+	for _, f := range slices.Concat(inherited, w.declared(b.id)) {
+		other := b.id
+		if f.owner == b.id {
+			other, f.owner = a.id, a.id
+		}
+		twin := first(m.old.visible(other), func(g *field) bool { return g.path() == f.path() })
 		m.touched[f.id], m.fixed[f.enum] = true, true
 		switch {
 		case twin == nil:
-			f.owner, f.required = a.id, f.required && !f.needsFill()
+			if f.required = f.required && !f.needsFill(); m.oneIn(5) {
+				f.name = w.name(m.dice, fieldWords)
+				m.say("rename %s -> %s", m.was(f), now(f))
+			}
 			for _, o := range w.instances(other) {
 				o.put(f, f.blank())
 			}
@@ -178,32 +203,6 @@ func (m *migration) pool(a, b *class) bool {
 	return true
 }
 
-func partition(m *migration) bool {
-	w := m.new
-	a := m.pickClass(func(c *class) bool { return m.settled(c.id) && w.alone(c.id) })
-	if a == nil {
-		return false
-	}
-	condition, lossy := m.drawCondition(a.id), m.oneIn(3)
-	b := w.addClass(class{name: w.name(m.dice, classWords), strategy: "single"})
-	m.mark(m.reshaped, a.id, b.id)
-	leaving := where(w.instances(a.id), func(o *object) bool { return condition.eval(m.old.object(o.id)).equal(value{"true"}) })
-	for _, f := range w.visible(a.id) {
-		m.take(f)
-		g := m.twin(f, b.id)
-		g.key, g.group, g.json = f.key, f.group, f.json
-		for _, o := range leaving {
-			o.put(g, o.values[f.id])
-		}
-	}
-	for _, o := range leaving {
-		o.classes = map[classID]bool{b.id: true}
-	}
-	m.strand(lossy)
-	m.say("partition %s -> %s using %s%s", m.wasClass(a), nowClass(b), condition.name(), ifLossy(lossy))
-	return true
-}
-
 func (m *migration) drawCondition(c classID) expression {
 	f := pick(m.dice, where(m.old.visible(c), func(f *field) bool { return f.plain() && f.kind != document }))
 	sample := pick(m.dice, m.old.samples(f))
@@ -214,4 +213,37 @@ func (m *migration) drawCondition(c classID) expression {
 	e := over(f, "%s", func(a atom) atom { return atom(when((a == sample) == equal, "true")) })
 	e.sql += when(equal, " = ") + when(!equal, " <> ") + sample.sql()
 	return e
+}
+
+// partition sends some instances of a leaf to a struct like it, or to a new child.
+func partition(m *migration) bool {
+	w := m.new
+	a := m.pickClass(func(c *class) bool {
+		return m.settled(c.id) && len(w.children(c.id)) == 0 && c.plainChild() && len(c.parents) < 2
+	})
+	if a == nil {
+		return false
+	}
+	condition, lossy := m.drawCondition(a.id), m.oneIn(3)
+	b := w.addClass(class{name: w.name(m.dice, classWords), strategy: "single", parents: a.parents})
+	leaving := where(w.instances(a.id), func(o *object) bool { return condition.eval(m.old.object(o.id)).equal(value{"true"}) })
+	if m.oneIn(4) {
+		b.parents = []classID{a.id}
+	}
+	m.mark(m.reshaped, a.id, b.id)
+	for _, f := range where(w.visible(a.id), func(f *field) bool { return !w.isA(b.id, f.owner) }) {
+		m.take(f)
+		g := m.twin(f, b.id)
+		g.key, g.group, g.json = f.key, f.group, f.json
+		for _, o := range leaving {
+			o.put(g, o.values[f.id])
+		}
+	}
+	for _, o := range leaving {
+		delete(o.classes, a.id)
+		w.enter(o, b.id)
+	}
+	m.strand(lossy)
+	m.say("partition %s -> %s using %s%s", m.wasClass(a), nowClass(b), condition.name(), ifLossy(lossy))
+	return true
 }

@@ -159,14 +159,20 @@ func member(doc value, f *field) value {
 	if doc == nil || json.Unmarshal([]byte(doc[0]), &members) != nil {
 		return value{"no JSON object"}
 	}
-	raw, decoded := members[f.name], atom("")
-	switch {
-	case raw == nil || string(raw) == "null":
+	elements := []json.RawMessage{members[f.name]}
+	if elements[0] == nil || string(elements[0]) == "null" {
 		return f.blank()
-	case f.kind != text:
-		return value{atom(raw)}
-	case json.Unmarshal(raw, &decoded) != nil:
-		return value{"no JSON string"}
 	}
-	return value{decoded}
+	if f.shape == array && json.Unmarshal(members[f.name], &elements) != nil {
+		return value{"no JSON array"}
+	}
+	v := value{}
+	for _, raw := range elements {
+		a := atom(raw)
+		if f.quotedInJSON() && json.Unmarshal(raw, &a) != nil {
+			a = "no JSON string"
+		}
+		v = append(v, a)
+	}
+	return v
 }

@@ -50,7 +50,7 @@ func (w *world) fieldViolation(f *field) refusal {
 	seen := map[atom]bool{}
 	for _, o := range w.instances(f.owner) {
 		v := o.values[f.id]
-		if v == nil && f.required && !f.key {
+		if v == nil && f.required && !f.key && !f.json {
 			return missing
 		}
 		for _, a := range v {
@@ -76,11 +76,8 @@ func (w *world) placed(o *object, c *class) bool {
 	in := where(w.children(c.id), func(x *class) bool { return o.classes[x.id] })
 	named := len(where(in, func(x *class) bool { return x.set != "" }))
 	unnamed := len(where(in, (*class).plainChild))
-	switch {
-	case unnamed > 1, named > 1 && !c.overlapping, named == 0 && c.complete:
+	if unnamed > 1 || named > 1 && !c.overlapping || named == 0 && c.complete {
 		return false
-	case c.abstract && slices.ContainsFunc(w.children(c.id), (*class).plainChild):
-		return unnamed == 1
 	}
 	return !c.abstract || len(in) > 0
 }
@@ -143,7 +140,7 @@ func (f *field) declarable() bool {
 		return f.group == "" && f.shape != array && (f.shape == one || !f.unique && !f.index && !f.owned && !f.cascade) &&
 			(f.inverse != "" || !f.needed && !f.owned)
 	case f.json:
-		return !constrained && f.shape == one && slices.Contains([]kind{text, bigint, integer, boolean}, f.kind)
+		return !constrained && (f.shape == one || f.shape == array && !f.required) && slices.Contains([]kind{text, bigint, integer, boolean, labelled}, f.kind)
 	case f.shape != one:
 		return !constrained && f.group == "" && f.kind != binary && f.kind != document && f.kind != short && f.kind != uuid
 	}

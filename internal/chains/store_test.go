@@ -112,12 +112,17 @@ func jsonOf(f *field, v value) string {
 	if v == nil {
 		return "null"
 	}
-	if f.kind != text {
-		return string(v[0])
-	}
-	encoded, _ := json.Marshal(v[0])
-	return string(encoded)
+	elements := each(v, func(a atom) string {
+		if !f.quotedInJSON() {
+			return string(a)
+		}
+		encoded, _ := json.Marshal(a)
+		return string(encoded)
+	})
+	return when(f.shape == array, "[") + strings.Join(elements, ",") + when(f.shape == array, "]")
 }
+
+func (f *field) quotedInJSON() bool { return f.kind == text || f.kind == labelled }
 
 // insertion is one statement, so that foreign keys are checked at its end. It leaves sequences as an application would.
 func (s store) insertion() string {

@@ -173,6 +173,7 @@ func (p *planner) run() (*Plan, error) {
 	p.guardSources()
 	p.makeRecords()
 	p.guardLosses()
+	p.guardSets()
 	p.guardTargets()
 	p.planTables()
 	p.matchSequences()

@@ -58,7 +58,10 @@ func (in instance) value(g model.Field, whole columnSet) term {
 	}
 	t := coalesce(append(given, fallbacks...), typ)
 	if len(g.Members) > 0 {
-		t = in.document(g, t, sources)
+		carried := t
+		if t = in.document(g, t, sources); t != carried {
+			return when(in.isA(g.Class), t)
+		}
 	} else if initial := in.initial(g, typ); !initial.isNull() && !in.covers(g, sources) {
 		applies := or(mapped(sources, source.applies)...)
 		return when(in.isA(g.Class), choose([]arm{{applies, t}, {always, initial}}, typ))
