@@ -1,0 +1,3 @@
+packages:
+  - ./shop
+tags: gorm
