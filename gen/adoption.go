@@ -13,9 +13,14 @@ func Adoption(record ledger.Record, p *planner.Plan) *Migration {
 	record.Adopts, record.Up = true, ledger.Effects{Notes: p.Notes, Irreversible: []string{reason}}
 	var up, down script
 	up.comment("Written by Lockstep from " + record.Name.Plan() + ".")
-	up.directives([]string{"lockstep:adopted"})
-	up.WriteString("\n")
-	up.comment("This describes a database that existed before. Do not run it there: mark it with \"lockstep baseline\".")
+	if record.Previous == "" {
+		up.directives([]string{"lockstep:adopted"})
+		up.WriteString("\n")
+		up.comment("This describes a database that existed before. Do not run it there: mark it with \"lockstep baseline\".")
+	} else {
+		up.WriteString("\n")
+		up.comment("The model takes in what a database had already. Apply this everywhere: it adds only what is missing.")
+	}
 	if len(p.Steps) == 0 {
 		up.comment("The earlier files give a new database the same schema, so there is nothing to add.")
 	}

@@ -40,8 +40,10 @@ it records the real names and types, and reports each difference from the model.
 			}
 			if o.URL != "" {
 				printDifferences(cmd.OutOrStdout(), outcome.Differences)
+			}
+			if outcome.Baseline {
 				defer fmt.Fprint(cmd.OutOrStdout(), afterAdoption)
-			} else if outcome.Any() {
+			} else if outcome.Any() && o.URL == "" {
 				defer fmt.Fprint(cmd.OutOrStdout(), nextSteps(p.Config))
 			}
 			return printOutcome(cmd, outcome, "The project is set up already.")

@@ -139,9 +139,10 @@ func (s *script) constrain(t *orm.Table, c *orm.Constraint) {
 
 // complete adds to a table of the earlier files what the adopted one has gained behind their back.
 func (s *script) complete(ctx context.Context, t *orm.Table) {
-	missing := slices.DeleteFunc(slices.Clone(t.Columns), func(c *orm.Column) bool { return s.have.Table(t.Name).Column(c.Name) != nil })
-	if len(missing) > 0 {
-		s.add(ddl.AddColumns(t.Name, missing))
+	for _, c := range t.Columns {
+		if s.have.Table(t.Name).Column(c.Name) == nil {
+			s.add(ddl.AddColumns(t.Name, []*orm.Column{c}))
+		}
 	}
 	pairs := s.have.Pair(ctx, t)
 	for _, c := range t.Constraints {

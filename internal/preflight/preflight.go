@@ -178,7 +178,7 @@ func schemaOf(s ledger.Snapshot) (*orm.Schema, error) {
 
 func checkBaselined(db *inspect.Database, adoption *ledger.Record, r *Report) error {
 	for _, c := range adoption.After.Classes {
-		if db.Table(c.Table) != nil {
+		if adoption.Previous == "" && db.Table(c.Table) != nil {
 			r.Drift = nil
 			return errors.New(r.Next + " describes an existing database, and this one has its tables; mark it with \"lockstep baseline\"")
 		}

@@ -37,7 +37,7 @@ func checkRoom(after *orm.Schema, drift []inspect.Difference) error {
 		}
 	}
 	if len(taken) > 0 {
-		return fmt.Errorf("the migration needs names that are taken: %s; rename or drop those first", strings.Join(taken, ", "))
+		return fmt.Errorf("the migration needs names that are taken: %s; rename or drop those first, or take the migration out and adopt them with \"lockstep init --url\"", strings.Join(taken, ", "))
 	}
 	return nil
 }

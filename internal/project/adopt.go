@@ -21,28 +21,31 @@ import (
 	"github.com/lockstep-go/lockstep/migrate"
 )
 
-// adopt adds the first plan, which describes the database at url, and the lock.
+// adopt adds a plan that describes the database at url, and the lock. Where
+// there are plans already, it takes in what the model has gained and the database has.
 func (a *author) adopt(ctx context.Context, lock *ledger.Lock, url string) error {
-	if lock != nil {
-		return model.Problem{Pos: a.writer.At(ledger.LockFile), Message: "this project has its plans already; mark another existing database with " +
-			"\"lockstep baseline\", and compare one with \"lockstep preflight\""}
-	}
+	known, _ := stateOf(lock)
 	source := a.newSource(nil)
 	defer source.close()
 	if err := source.discover(""); err != nil {
 		return err
 	}
-	state, err := source.load(ctx, "", ledger.Snapshot{})
+	state, err := source.load(ctx, "", known)
 	if err != nil {
 		return err
 	}
 	if len(state.Classes) == 0 {
 		return source.noEntities()
 	}
-	if err := a.checkApplied(ctx, url); err != nil {
+	if err := a.checkApplied(ctx, url, lock != nil); err != nil {
 		return err
 	}
 	return inspected(ctx, url, func(db *inspect.Database) error {
+		if lock != nil {
+			if err := adopt.CheckAgain(ctx, db, known, state); err != nil {
+				return err
+			}
+		}
 		adoption, err := adopt.Adopt(ctx, db, state.Model())
 		if err != nil {
 			return err
@@ -53,7 +56,7 @@ func (a *author) adopt(ctx context.Context, lock *ledger.Lock, url string) error
 		}
 		state.Classes, state.Enums = adoption.Model.Classes, adoption.Model.Enums
 		a.outcome.Differences, a.outcome.Notes = adoption.Differences, append(a.outcome.Notes, plan.Notes...)
-		return a.addAdoption(state, plan)
+		return a.addAdoption(lock, state, plan)
 	})
 }
 
@@ -77,13 +80,13 @@ func (a *author) target(url string) deploy.Target {
 }
 
 // checkApplied refuses a database that Atlas has taken only part of the way through the folder, since baseline would pass over the rest.
-func (a *author) checkApplied(ctx context.Context, url string) error {
+func (a *author) checkApplied(ctx context.Context, url string, planned bool) error {
 	if len(a.writer.SQL) == 0 {
 		return nil
 	}
 	list, err := a.target(url).Status(ctx)
-	if next := slices.IndexFunc(list, migrate.Migration.Outstanding); err == nil && next > 0 {
-		return model.Problem{Pos: a.writer.At(list[next].File), Message: "the database has not run this file yet; apply it, and then adopt the database"}
+	if next := slices.IndexFunc(list, migrate.Migration.Outstanding); err == nil && (next > 0 || next == 0 && planned) {
+		return model.Problem{Pos: a.writer.At(list[next].File), Message: "the database has not run this file yet; apply it, or mark an adoption with \"lockstep baseline\", and then run init again"}
 	}
 	return err
 }
@@ -114,27 +117,51 @@ func (a *author) adoptionScript(ctx context.Context, adoption *adopt.Adoption) (
 	return plan, err
 }
 
-func (a *author) addAdoption(state ledger.Snapshot, plan *planner.Plan) error {
+func (a *author) addAdoption(lock *ledger.Lock, state ledger.Snapshot, plan *planner.Plan) error {
+	known, previous := stateOf(lock)
+	delta := ledger.Between(known, state)
+	if delta.Empty() {
+		return nil
+	}
 	version, err := a.nextVersion()
 	if err != nil {
 		return err
 	}
-	record := ledger.Record{Name: ledger.NameOf(version, "adopt"), Delta: ledger.Between(ledger.Snapshot{}, state)}
-	add := func(name string) {
+	record := ledger.Record{Name: ledger.NameOf(version, "adopt"), Previous: previous, Delta: delta}
+	for _, name := range additions(delta) {
 		record.Refactorings = append(record.Refactorings, ledger.Refactoring{
-			Statement: statement.Statement{Verb: statement.Add, Left: []statement.Name{statement.Name(name)}}, Evidence: []string{"found in the adopted database"},
+			Statement: statement.Statement{Verb: statement.Add, Left: []statement.Name{name}}, Evidence: []string{"found in the adopted database"},
 		})
 	}
-	for _, e := range state.Enums {
-		add(string(e.Name))
-	}
-	for _, c := range state.Classes {
-		add(string(c.Name))
+	if a.outcome.Baseline = lock == nil; lock != nil {
+		adopt.Tolerate(plan)
 	}
 	for _, f := range gen.Adoption(record, plan).Files {
 		a.edit.Put(f.Path, f.Data)
 	}
-	return a.lock(nil, record.Name, state, startNaming(state))
+	return a.lock(lock, record.Name, state, startNaming(state))
+}
+
+func additions(d ledger.Delta) (names []statement.Name) {
+	before := d.Before.Model()
+	for _, e := range d.After.Enums {
+		if before.Enum(e.Name) == nil {
+			names = append(names, statement.Name(e.Name))
+		}
+	}
+	for _, c := range d.After.Classes {
+		was := before.Class(c.Name)
+		if was == nil {
+			names = append(names, statement.Name(c.Name))
+			continue
+		}
+		for _, f := range c.Fields() {
+			if !was.Field(f.Name).Exists() {
+				names = append(names, statement.Name(f.String()))
+			}
+		}
+	}
+	return names
 }
 
 // checkRegenerable refuses to make an adoption again from the model, which would create its tables anew.

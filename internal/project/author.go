@@ -29,6 +29,7 @@ type Outcome struct {
 	Notes         []string // sentences for the user
 	// Differences are those of a database that was adopted.
 	Differences []inspect.Difference
+	Baseline    bool // existing databases have to be marked
 }
 
 // author is a command that has the migration folder to itself. It collects

@@ -103,7 +103,7 @@ func (t *trial) checkGuardsStand(text string) {
 	}
 	t.uncheck("that its guards still stop what they should: it was edited by hand")
 	for _, g := range t.record.Up.Guards {
-		if literal := sqltext.Literal(g.Statement + ": " + g.Problem); !strings.Contains(text, literal[strings.IndexByte(literal, '\'')+1:len(literal)-1]) {
+		if literal := sqltext.Literal("lockstep: " + g.Statement + ": " + g.Problem); !strings.Contains(text, literal[strings.IndexByte(literal, '\'')+1:len(literal)-1]) {
 			t.fail("the guard of %s against %s is gone", g.Statement, g.Problem)
 		}
 	}
