@@ -48,14 +48,19 @@ func (p *planner) lock() {
 		return
 	}
 	if len(p.plan.Locks) > 0 {
-		p.add(Lock, "LOCK TABLE "+sqltext.Idents(p.plan.Locks)+" IN ACCESS EXCLUSIVE MODE")
+		p.add(Lock, lockTables(p.plan.Locks, "ACCESS EXCLUSIVE"))
 	}
 	if len(shared) > 0 {
-		p.add(Lock, "LOCK TABLE "+sqltext.Idents(shared)+" IN SHARE ROW EXCLUSIVE MODE")
+		p.add(Lock, lockTables(shared, "SHARE ROW EXCLUSIVE"))
 	}
 	p.explain(Lock, "Fail rather than miss rows that a policy hides.", "SET LOCAL row_security = off")
 	if p.zoned {
 		p.add(Lock, "SET LOCAL TimeZone = 'UTC'")
 		p.plan.Notes = append(p.plan.Notes, "Times that have no zone are taken to be in UTC.")
 	}
+}
+
+// lockTables is a block because Atlas's lint, validate and diff replay a file with no transaction, where a bare LOCK is an error.
+func lockTables(names []string, mode string) string {
+	return "DO " + sqltext.Dollar("lock", " BEGIN LOCK TABLE "+sqltext.Idents(names)+" IN "+mode+" MODE; END ")
 }

@@ -76,7 +76,7 @@ func (p *planner) rememberSequences() {
 					remembered[old] = sqltext.Literal("lockstep.sequence_" + strconv.Itoa(len(remembered)+1))
 					p.add(Clear, "SELECT set_config("+remembered[old]+", coalesce(pg_sequence_last_value("+regclass(old)+"), 0)::text, true)")
 				}
-				highest = append(highest, "current_setting("+remembered[old]+")::bigint")
+				highest = append(highest, "nullif(current_setting("+remembered[old]+"), '')::bigint") // empty in a replay with no transaction
 			}
 			p.mustAdvance(c.Sequence, highest)
 		}

@@ -35,7 +35,7 @@ func TestAtlasValidatesAndRunsTheFolder(t *testing.T) {
 	}
 	files := must(dir.Files())
 	for i, file := range files {
-		// The library opens no transaction, and LOCK TABLE needs one; Atlas's command does as here.
+		// The library opens no transaction; Atlas's command does as here.
 		tx := must(db.BeginTx(t.Context(), nil))
 		executor := must(atlas.NewExecutor(must(postgres.Open(tx)), dir, atlas.NopRevisionReadWriter{}))
 		if err := executor.Execute(t.Context(), file); err != nil {

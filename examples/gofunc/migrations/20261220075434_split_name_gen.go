@@ -10,19 +10,19 @@ import (
 	"github.com/lockstep-go/lockstep/migrate"
 )
 
-// These steps run before 20261220074328_split_name_contract.sql.
+// These steps run before 20261220075435_split_name_contract.sql.
 func init() {
-	lockstepSteps = append(lockstepSteps, migrate.Step{Before: "20261220074328", Name: "SplitName", Func: step20261220074327SplitName})
+	lockstepSteps = append(lockstepSteps, migrate.Step{Before: "20261220075435", Name: "SplitName", Func: step20261220075434SplitName})
 }
 
-// sources20261220074327 tells whether a function has been edited since its results were stored.
+// sources20261220075434 tells whether a function has been edited since its results were stored.
 //
 //go:embed [^._]*.go
-var sources20261220074327 embed.FS
+var sources20261220075434 embed.FS
 
-// step20261220074327SplitName calls SplitName for each Person that is new or has changed, and stores the results.
-func step20261220074327SplitName(ctx context.Context, run *migrate.Run) error {
-	edition, err := migrate.Edition(sources20261220074327)
+// step20261220075434SplitName calls SplitName for each Person that is new or has changed, and stores the results.
+func step20261220075434SplitName(ctx context.Context, run *migrate.Run) error {
+	edition, err := migrate.Edition(sources20261220075434)
 	if err != nil {
 		return err
 	}
@@ -30,14 +30,14 @@ func step20261220074327SplitName(ctx context.Context, run *migrate.Run) error {
 WITH present AS (
   SELECT $1::text AS "edition"
 ),
-outdated AS (DELETE FROM "lockstep_20261220074327_of_splitname" WHERE "edition" <> $1::text),
-noted AS (INSERT INTO "lockstep_20261220074327_of_splitname" TABLE present ON CONFLICT ("edition") DO UPDATE SET "edition" = excluded."edition")
-DELETE FROM "lockstep_20261220074327_go_splitname" WHERE NOT EXISTS (SELECT FROM "lockstep_20261220074327_of_splitname" NATURAL JOIN present)`, edition); err != nil {
+outdated AS (DELETE FROM "lockstep_20261220075434_of_splitname" WHERE "edition" <> $1::text),
+noted AS (INSERT INTO "lockstep_20261220075434_of_splitname" TABLE present ON CONFLICT ("edition") DO UPDATE SET "edition" = excluded."edition")
+DELETE FROM "lockstep_20261220075434_go_splitname" WHERE NOT EXISTS (SELECT FROM "lockstep_20261220075434_of_splitname" NATURAL JOIN present)`, edition); err != nil {
 		return err
 	}
 	if err := run.Pages(ctx, `SELECT "person"."id" FROM "person"`, func(tx pgx.Tx, page migrate.Page) error {
 		if _, err := tx.Exec(ctx, `
-DELETE FROM "lockstep_20261220074327_go_splitname" AS lockstep_done
+DELETE FROM "lockstep_20261220075434_go_splitname" AS lockstep_done
 USING (
   SELECT "person"."id" AS "key", sha256(record_send(ROW("person"."name"))) AS "fingerprint"
   FROM "person"
@@ -55,7 +55,7 @@ WHERE lockstep_done."key" BETWEEN $1 AND $2 AND lockstep_done."key" = present."k
 SELECT "person"."id", sha256(record_send(ROW("person"."name"))), "person"."name"
 FROM "person"
 WHERE "person"."id" BETWEEN $1 AND $2 AND NOT EXISTS (
-  SELECT FROM "lockstep_20261220074327_go_splitname" AS lockstep_done
+  SELECT FROM "lockstep_20261220075434_go_splitname" AS lockstep_done
   WHERE lockstep_done."key" = "person"."id" AND lockstep_done."key" BETWEEN $1 AND $2
 )`, page...)
 		rows, err := pgx.CollectRows(pending, func(found pgx.CollectableRow) (r row, err error) {
@@ -77,14 +77,14 @@ WHERE "person"."id" BETWEEN $1 AND $2 AND NOT EXISTS (
 				return fmt.Errorf("SplitName failed for Person %v: %w", r.key, err)
 			}
 		}
-		_, err = tx.CopyFrom(ctx, pgx.Identifier{"lockstep_20261220074327_go_splitname"},
+		_, err = tx.CopyFrom(ctx, pgx.Identifier{"lockstep_20261220075434_go_splitname"},
 			[]string{"key", "fingerprint", "result_1", "result_2"}, pgx.CopyFromRows(results))
 		return err
 	}); err != nil {
 		return err
 	}
 	return run.Batch(ctx, func(tx pgx.Tx) error {
-		_, err := tx.Exec(ctx, `ANALYZE "lockstep_20261220074327_go_splitname"`)
+		_, err := tx.Exec(ctx, `ANALYZE "lockstep_20261220075434_go_splitname"`)
 		return err
 	})
 }

@@ -1,5 +1,5 @@
--- Written by Lockstep from plans/20261220074327_split_name.plan.
--- It undoes 20261220074328_split_name_contract.sql.
+-- Written by Lockstep from plans/20261220075434_split_name.plan.
+-- It undoes 20261220075435_split_name_contract.sql.
 
 -- Where data goes:
 --   person.given -> person.name
@@ -11,7 +11,7 @@
 -- Rewrites every row of: person.
 -- Data at risk: none.
 
-LOCK TABLE "person" IN ACCESS EXCLUSIVE MODE;
+DO $lock$ BEGIN LOCK TABLE "person" IN ACCESS EXCLUSIVE MODE; END $lock$;
 
 -- Fail rather than miss rows that a policy hides.
 SET LOCAL row_security = off;
@@ -76,7 +76,7 @@ END $guard$;
 ALTER TABLE "person" ALTER COLUMN "name" SET NOT NULL;
 
 -- What SplitName returns for each Person, and a fingerprint of what it was given.
-CREATE TABLE "lockstep_20261220074327_go_splitname" (
+CREATE TABLE "lockstep_20261220075434_go_splitname" (
   "key" bigint,
   "fingerprint" bytea NOT NULL,
   "result_1" text,
@@ -85,4 +85,4 @@ CREATE TABLE "lockstep_20261220074327_go_splitname" (
 );
 
 -- What all of those results depend on. When that changes, they are computed again.
-CREATE TABLE "lockstep_20261220074327_of_splitname" ("edition" text PRIMARY KEY);
+CREATE TABLE "lockstep_20261220075434_of_splitname" ("edition" text PRIMARY KEY);

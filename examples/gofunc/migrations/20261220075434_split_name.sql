@@ -1,4 +1,4 @@
--- Written by Lockstep from plans/20261220074327_split_name.plan.
+-- Written by Lockstep from plans/20261220075434_split_name.plan.
 
 -- What happens, and why Lockstep believes it:
 --   convert Person.Name -> Person.Given, Person.Family go SplitName back "concat_ws(' ', given, family)"
@@ -7,10 +7,10 @@
 -- Notes:
 --   It only makes room for the Go steps: SplitName. The old application keeps working until the next file.
 -- Data at risk: none.
--- Way down: down/20261220074327_split_name.sql.
+-- Way down: down/20261220075434_split_name.sql.
 
 -- What SplitName returns for each Person, and a fingerprint of what it was given.
-CREATE TABLE "lockstep_20261220074327_go_splitname" (
+CREATE TABLE "lockstep_20261220075434_go_splitname" (
   "key" bigint,
   "fingerprint" bytea NOT NULL,
   "result_1" text,
@@ -19,4 +19,4 @@ CREATE TABLE "lockstep_20261220074327_go_splitname" (
 );
 
 -- What all of those results depend on. When that changes, they are computed again.
-CREATE TABLE "lockstep_20261220074327_of_splitname" ("edition" text PRIMARY KEY);
+CREATE TABLE "lockstep_20261220075434_of_splitname" ("edition" text PRIMARY KEY);

@@ -1,5 +1,5 @@
--- Written by Lockstep from plans/20261220074122_initial.plan.
--- It undoes 20261220074122_initial.sql.
+-- Written by Lockstep from plans/20261220075433_initial.plan.
+-- It undoes 20261220075433_initial.sql.
 
 -- It stops, and changes nothing, on:
 --   undo add Person: objects that Lockstep did not make and that depend on the table person
@@ -7,7 +7,7 @@
 -- lockstep:destroys undo add Person: loses the rows of Person.
 -- lockstep:unless-empty SELECT "person"."id" FROM "person"
 
-LOCK TABLE "person" IN ACCESS EXCLUSIVE MODE;
+DO $lock$ BEGIN LOCK TABLE "person" IN ACCESS EXCLUSIVE MODE; END $lock$;
 
 -- Fail rather than miss rows that a policy hides.
 SET LOCAL row_security = off;

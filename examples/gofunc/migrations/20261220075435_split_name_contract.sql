@@ -1,4 +1,4 @@
--- Written by Lockstep from plans/20261220074327_split_name.plan.
+-- Written by Lockstep from plans/20261220075434_split_name.plan.
 -- lockstep:needs-go SplitName
 
 -- What happens, and why Lockstep believes it:
@@ -14,9 +14,9 @@
 -- Locks, against reads and writes until it commits: person.
 -- Rewrites every row of: person.
 -- Data at risk: none.
--- Way down: down/20261220074328_split_name_contract.sql.
+-- Way down: down/20261220075435_split_name_contract.sql.
 
-LOCK TABLE "person" IN ACCESS EXCLUSIVE MODE;
+DO $lock$ BEGIN LOCK TABLE "person" IN ACCESS EXCLUSIVE MODE; END $lock$;
 
 -- Fail rather than miss rows that a policy hides.
 SET LOCAL row_security = off;
@@ -30,7 +30,7 @@ BEGIN
     SELECT "person"."id"
     FROM "person"
     WHERE NOT EXISTS (
-      SELECT FROM "lockstep_20261220074327_go_splitname" AS lockstep_done
+      SELECT FROM "lockstep_20261220075434_go_splitname" AS lockstep_done
       WHERE lockstep_done."key" = "person"."id" AND lockstep_done."fingerprint" = sha256(record_send(ROW("person"."name")))
     )
   ) AS offending (key);
@@ -74,14 +74,14 @@ END $triggers$;
 
 UPDATE "person"
 SET "given" = "results"."result_1"::text, "family" = "results"."result_2"::text
-FROM "lockstep_20261220074327_go_splitname" AS "results"
+FROM "lockstep_20261220075434_go_splitname" AS "results"
 WHERE "results"."key" = "person"."id";
 
 SET CONSTRAINTS ALL IMMEDIATE;
 DO $triggers$ BEGIN EXECUTE current_setting('lockstep.triggers'); END $triggers$;
 
 -- atlas:nolint destructive
-DROP TABLE "lockstep_20261220074327_go_splitname", "lockstep_20261220074327_of_splitname";
+DROP TABLE "lockstep_20261220075434_go_splitname", "lockstep_20261220075434_of_splitname";
 -- atlas:nolint destructive
 ALTER TABLE "person" DROP COLUMN "name";
 
