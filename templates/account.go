@@ -37,7 +37,7 @@ func Explain(old, new *model.Model, statements []statement.Statement) (*Account,
 	a := &Account{
 		old: old, new: new, up: lineage.New(old, new), down: lineage.New(new, old),
 		stated: map[string]bool{}, carries: map[string][]Carry{},
-		classLedger: newClassLedger(), fieldLedger: newFieldLedger(), enumLedger: newEnumLedger(),
+		classLedger: newClassLedger(), fieldLedger: newFieldLedger(old.Size()), enumLedger: newEnumLedger(),
 	}
 	for _, s := range statements {
 		a.admit(s)

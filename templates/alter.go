@@ -82,27 +82,23 @@ func (a *Account) sameClass(p Pair) bool {
 
 // altered reports whether the database sees a difference between two fields of one name.
 func (a *Account) altered(p Pair) bool {
-	stored := func(f model.Field) model.Property {
-		q := model.Property{Column: f.Column, Type: model.Type{SQL: f.Type.SQL, Enum: f.Type.Enum}, Many: f.Many, InTable: f.InTable,
-			Optional: f.Optional, Default: f.Default, Generation: f.Generation, Path: f.Path}
-		if f.Type.Opaque {
-			q.Type.Declared = f.Type.Declared
-		}
-		if f.Association != nil {
-			association := *f.Association
-			association.Target, association.Inverse = "", ""
-			q.Association = &association
-		}
-		return q
+	f, g := p.Old, p.New
+	enum := f.Type.Enum
+	if enum != "" && a.up.Enums[a.old.Enum(enum)] != nil {
+		enum = a.up.Enums[a.old.Enum(enum)].New.Name
 	}
-	old, new := stored(p.Old), stored(p.New)
-	if change := a.up.Enums[a.old.Enum(old.Type.Enum)]; change != nil {
-		old.Type.Enum = change.New.Name
+	return f.Column != g.Column || f.Type.SQL != g.Type.SQL || enum != g.Type.Enum || (f.Type.Opaque || g.Type.Opaque) && f.Type.Declared != g.Type.Declared ||
+		f.Many != g.Many || f.InTable != g.InTable || f.Optional != g.Optional || f.Default != g.Default || f.Generation != g.Generation ||
+		!slices.Equal(f.Path, g.Path) || f.KeyIndex() != g.KeyIndex() || a.associationAltered(p)
+}
+
+func (a *Account) associationAltered(p Pair) bool {
+	if p.Old.Association == nil || p.New.Association == nil {
+		return p.Old.Association != p.New.Association
 	}
-	if from, to := a.old.Target(p.Old), a.new.Target(p.New); from != nil && !slices.Contains(a.Successors(from), to) {
-		return true
-	}
-	return !reflect.DeepEqual(old, new) || p.Old.KeyIndex() != p.New.KeyIndex()
+	old, new := *p.Old.Association, *p.New.Association
+	old.Target, old.Inverse = new.Target, new.Inverse
+	return !slices.Contains(a.Successors(a.old.Target(p.Old)), a.new.Target(p.New)) || !reflect.DeepEqual(old, new)
 }
 
 func classAltered(old, new *model.Class) bool {

@@ -96,6 +96,9 @@ func (s *step) compute(r route, holder *model.Class, sources, targets []model.Fi
 			s.take(f)
 		}
 	}
+	for i := 0; r.extraction != nil && i < len(sources); i++ {
+		r.extraction.alsoFor(sources[i], r.mapping == nil)
+	}
 	var call *lineage.Call
 	if s.Func != "" {
 		call = &lineage.Call{Cause: s.cause, Func: s.Func, Class: holder, Inputs: sources, Outputs: targets}

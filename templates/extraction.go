@@ -240,3 +240,16 @@ func (s *step) undoExtraction(e *extraction, links []lineage.Hop) {
 		s.down.Fields[g] = spent(s.undo)
 	}
 }
+
+// alsoFor makes a row for each source that has a value of f, which another statement sends there.
+// Where that cannot be told from the source alone, every source gets a row.
+func (e *extraction) alsoFor(f model.Field, own bool) {
+	m := &e.origin.Members[0]
+	switch {
+	case len(m.AnyOf) == 0 || e.origin.Each.Exists() || f.KeyIndex() >= 0 || slices.Contains(m.AnyOf, f):
+	case own && (f.Optional || f.Container().Optional):
+		m.AnyOf = append(m.AnyOf, f)
+	default:
+		m.AnyOf = nil
+	}
+}

@@ -44,7 +44,7 @@ type fieldLedger struct {
 	// claims keep a new field from taking its namesake in these old classes; nil stands for all.
 	claims map[model.Field][]*model.Class
 	added  map[model.Field]bool
-	// accounted old fields need no further statement; the values of kept ones stay as they are.
+	// accounted old fields need no further statement; the values of kept keys stay as they are.
 	accounted, kept map[model.Field]bool
 	// counterparts give the new hop that follows the same links as an old stored association.
 	counterparts map[model.Field]lineage.Hop
@@ -52,11 +52,12 @@ type fieldLedger struct {
 	inverses []func()
 }
 
-func newFieldLedger() fieldLedger {
+// newFieldLedger makes room for n fields, nearly all of which continue as they are.
+func newFieldLedger(n int) fieldLedger {
 	return fieldLedger{
-		direct: map[Pair]*transfer{}, taken: map[model.Field]*step{}, renamed: map[model.Field]model.PropertyName{},
+		transfers: make([]*transfer, 0, n), direct: make(map[Pair]*transfer, n), taken: map[model.Field]*step{}, renamed: map[model.Field]model.PropertyName{},
 		claims: map[model.Field][]*model.Class{}, added: map[model.Field]bool{},
-		accounted: map[model.Field]bool{}, kept: map[model.Field]bool{}, counterparts: map[model.Field]lineage.Hop{},
+		accounted: make(map[model.Field]bool, n), kept: map[model.Field]bool{}, counterparts: map[model.Field]lineage.Hop{},
 	}
 }
 
@@ -97,10 +98,15 @@ func (a *Account) carry(c causes, p Pair, r route) *transfer {
 			return nil
 		}
 		a.direct[p] = t
-		a.kept[p.Old] = true
+		if p.Old.KeyIndex() >= 0 {
+			a.kept[p.Old] = true
+		}
 		if _, known := a.counterparts[p.Old]; !known && p.Old.Association != nil && p.New.Association != nil {
 			a.counterparts[p.Old] = lineage.Hop{Field: p.New}
 		}
+	}
+	if r.extraction != nil {
+		r.extraction.alsoFor(p.Old, r.mapping == nil)
 	}
 	t.value.Field, t.value.Carries = p.Old, []model.Field{p.Old}
 	a.give(p.New, t.value)

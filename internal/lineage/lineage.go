@@ -45,12 +45,12 @@ type Lineage struct {
 func New(old, new *model.Model) *Lineage {
 	return &Lineage{
 		Old: old, New: new,
-		Values:      map[model.Field][]*Value{},
+		Values:      make(map[model.Field][]*Value, new.Size()),
 		Fields:      map[model.Field]Removal{},
 		Classes:     map[*model.Class]Removal{},
 		Absorbed:    map[*model.Class][]Absorption{},
 		Enums:       map[*model.Enum]*EnumChange{},
-		FieldCauses: map[model.Field]*Cause{},
+		FieldCauses: make(map[model.Field]*Cause, new.Size()),
 		ClassCauses: map[*model.Class]*Cause{},
 	}
 }

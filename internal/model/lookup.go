@@ -206,3 +206,12 @@ func (m *Model) Unique(f Field) bool {
 		return i.Unique && i.Where == "" && len(i.Parts) == 1 && i.Parts[0].Property == f.Property.Name
 	})
 }
+
+// Size returns how many properties the model has.
+func (m *Model) Size() int {
+	n := 0
+	for _, c := range m.Classes {
+		n += len(c.Properties)
+	}
+	return n
+}
