@@ -53,7 +53,7 @@ func not(c string) string {
 		return never
 	case c == never:
 		return always
-	case !strings.Contains(c, " "):
+	case !strings.ContainsAny(c, " ."): // a variable, which is never NULL
 		return "NOT " + c
 	}
 	return "(" + c + ") IS NOT TRUE"

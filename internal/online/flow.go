@@ -108,7 +108,7 @@ func (s *Sync) define(statement string, flows []*Flow) {
 		s.formulas++
 		f.function = "lockstep_value_" + strconv.Itoa(s.formulas)
 		s.function(statement+": the value of "+f.To.Name+".", f.function, f.signature(), f.To.Type, s.zone(), f.body("lockstep_result", "NULL"))
-		if f.Authored && f.To.New {
+		if f.Authored && (f.To.New || !f.bound()) {
 			s.function("", f.function+"_fails", f.signature(), "boolean", s.zone(), f.body("false", "true"))
 		}
 		if f.Authored {

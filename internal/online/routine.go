@@ -174,11 +174,13 @@ func (r *routine) before() code {
 		c = append(c, "ignored := set_config("+w.setting+", '', true);")
 	}
 	if !r.New && (r.marked || len(r.filled) > 0) {
-		r.declare("written record;")
-		restore := code{"written := NEW;", "NEW := OLD;"}
+		r.declare("unstamped " + r.ident() + "%ROWTYPE;")
+		// Assigning OLD whole and then one field crashes PostgreSQL if that column was added with a default.
+		restore := code{"unstamped := ROW(OLD.*);", "ASSERT unstamped *= OLD, 'the table was altered during the backfill; apply again';"}
 		for _, column := range r.filled {
-			restore = append(restore, column.set(column.in("written"))...)
+			restore = append(restore, column.in("unstamped")+" := "+column.in(newRow)+";")
 		}
+		restore = append(restore, "NEW := unstamped;")
 		c = append(c, about("The backfill is no change to the row: take back what other triggers have stamped on it.",
 			when(and(updating, "current_setting('"+backfilling+"', true) = 'on'"), restore))...)
 	}
