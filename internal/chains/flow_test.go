@@ -64,7 +64,7 @@ func (m *migration) drawMapping(src, dst classID, paths bool) mapping {
 	var equations []mapping
 	for _, f := range m.old.visible(src) {
 		for _, g := range m.old.visible(dst) {
-			if f.plain() && f.like(g) && f.kind != document {
+			if f.plain() && g.plain() && f.like(g) && f.kind != document {
 				equations = append(equations, mapping{"on " + statement.Quote("src."+f.sqlName()+" = dst."+g.sqlName()), func(s, d *object) bool {
 					return s.values[f.id] != nil && s.values[f.id].equal(d.values[g.id])
 				}})

@@ -160,7 +160,7 @@ func (w *world) clashes(f *field) bool {
 		case f.group != "" && f.group == g.group && (f.owner != g.owner || f.json != g.json):
 			return true
 		}
-		twins := f.like(g) && f.name == g.name && f.columnName() == g.columnName() && w.apart(f.owner, g.owner)
+		twins := f.like(g) && f.name == g.name && f.owned == g.owned && f.cascade == g.cascade && f.columnName() == g.columnName() && w.apart(f.owner, g.owner)
 		return (f.path() == g.path() || f.columnName() == g.columnName()) && !twins
 	})
 }

@@ -118,3 +118,15 @@ func Canonical(m *model.Model, f model.Field) model.Field {
 func Instantiable(m *model.Model, c *model.Class) bool {
 	return !c.Abstract || len(m.Children(c)) == 0
 }
+
+// Vacated returns c, and the abstract classes above it that an instance leaves when it leaves c.
+func Vacated(m *model.Model, c *model.Class) []*model.Class {
+	classes := []*model.Class{c}
+	for _, parent := range m.Parents(c) {
+		sets := m.Generalizations(parent)
+		if parent.Abstract && len(sets) == 1 && !sets[0].Overlapping && len(sets[0].Members) == len(m.Children(parent)) {
+			classes = append(classes, Vacated(m, parent)...)
+		}
+	}
+	return classes
+}

@@ -43,9 +43,13 @@ func (p *planner) shelves(s *orm.Schema, archives []lineage.Archive) []shelf {
 		fields := []model.Field{a.Field}
 		if a.Class != nil {
 			fields = s.Model.Visible(a.Class)
+			var taken []model.Field // from the rows that stay
+			for _, c := range lineage.Vacated(s.Model, a.Class) {
+				taken = append(taken, c.Fields()...)
+			}
 			for _, t := range s.ClassTables(s.Model.Hierarchy(a.Class)) {
 				if slices.ContainsFunc(s.Homes(a.Class), func(h orm.Home) bool { return !s.Apart(h.Table, t) }) && !s.Model.Disjoint(a.Class, t.Class) {
-					add(a, t, nil, t.Name, a.Class.Fields())
+					add(a, t, nil, t.Name, taken)
 				}
 			}
 		}
@@ -93,7 +97,9 @@ func (p *planner) shelved(sh shelf) string {
 	}
 	rows := always
 	if sh.Class != nil {
-		if rows = o.is(sh.Class); sh.table.Class != nil || sh.table.Field.Class != sh.Class || len(p.uses[sh.table.Field]) > 0 {
+		f := sh.table.Field
+		carried := f.Class == sh.Class && len(p.uses[f]) > 0
+		if rows = o.is(sh.Class); sh.table.Class != nil || !slices.Contains(lineage.Vacated(p.l.Old, sh.Class), f.Class) || carried {
 			left = not(o.survives())
 		}
 	}

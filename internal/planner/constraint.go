@@ -45,7 +45,9 @@ func (p *planner) undisturbed(t *table, old *orm.Constraint) bool {
 	case orm.Index:
 		return true
 	case orm.PrimaryKey:
-		return !t.gains() || !t.restored && !t.loses() && p.distinctKeys(t.Table) && (t.Class == nil || p.onlyKeptRows(t))
+		return !t.gains() || !t.restored && !t.loses() && p.onlyKeptRows(t) && p.distinctKeys(t.Table) && !slices.ContainsFunc(t.Constraints, func(c *orm.Constraint) bool {
+			return t.Class == nil && c.Kind == orm.ForeignKey && !p.distinctKeys(c.References) // until a guard has looked at those
+		})
 	case orm.ForeignKey:
 		target := p.continued[old.References]
 		return !t.gains() && target != nil && !target.loses() && p.columnsStay(target, old, old.ReferencedColumns) &&

@@ -124,7 +124,11 @@ func (p *planner) guardField(f model.Field) {
 	excused := mapped(uses, func(u use) condition { return o.delivers(u) })
 	for _, c := range p.extent(f.Class) {
 		if p.l.Classes[c].Fate != lineage.Guarded && len(p.l.Absorbed[c]) == 0 && c != f.Class {
-			excused = append(excused, and(o.is(c), not(o.survives())))
+			leaves := always
+			if !slices.Contains(lineage.Vacated(p.l.Old, c), f.Class) {
+				leaves = not(o.survives())
+			}
+			excused = append(excused, and(o.is(c), leaves))
 		}
 	}
 	k := check{cause: removal.Cause, rows: o.offending(and(held, not(or(excused...)))), problem: what, remedy: "Clear them first, or write archive or discard."}
