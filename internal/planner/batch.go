@@ -157,7 +157,7 @@ func (p *planner) batchRows(t *table) {
 	label := func(alias string) string { return tuple(sqltext.Qualified(alias, t.Key)) + "::text" }
 	both := unionAll([]string{"SELECT " + label("wanted") + ", " + image + ", 1\nFROM " + nested(wanted) + " AS wanted",
 		"SELECT " + label("copied") + ", " + copied + ", -1\nFROM " + work + " AS copied"})
-	p.guardCopy(t, t.columns, "SELECT DISTINCT key FROM "+nested(both)+" AS sides (key, fingerprint, side)\nGROUP BY key, fingerprint HAVING sum(side) <> 0")
+	p.guardCopy(t, t.columns, "SELECT DISTINCT key FROM "+nested(both)+" AS sides (key, image, side)\nGROUP BY key, image HAVING sum(side) <> 0")
 }
 
 func (t *table) rowsFrom(b *branch, page condition) string {
@@ -228,7 +228,7 @@ func (p *planner) quietly(t *table, write string) []string {
 	return mapped(aside.steps[Copy], func(s Step) string { return s.SQL })
 }
 
-// image returns a fingerprint of values as the columns would hold them. Text is not cut to fit, as the assignment would refuse that.
+// image returns the binary form of values as the columns would hold them. Text is not cut to fit, as the assignment would refuse that.
 func (p *planner) image(columns []*column, values []string) string {
 	casts := make([]string, len(values))
 	for i, c := range columns {
@@ -238,7 +238,7 @@ func (p *planner) image(columns []*column, values []string) string {
 		}
 		casts[i] = strings.TrimSuffix(values[i], "::"+typ.String()) + "::" + typ.String()
 	}
-	return fingerprint(casts)
+	return binary(casts)
 }
 
 // guardCopy leaves the columns to the latest backfill, and stops the contract file while rows finds any that it has not got right.

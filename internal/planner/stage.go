@@ -119,9 +119,10 @@ func unprocessed(cause *lineage.Cause, rows, problem string) Step {
 		Guard: &Guard{Statement: cause.Statement, Problem: problem, Remedy: c.remedy}}
 }
 
-// fingerprint returns a digest of values. Their binary form is the same for
-// every session, which their text is not.
-func fingerprint(values []string) string { return "sha256(record_send(ROW(" + commas(values) + ")))" }
+// binary returns values of any type in a form that can be compared. It is the same for every session, which their text is not.
+func binary(values []string) string { return "record_send(ROW(" + commas(values) + "))" }
+
+func fingerprint(values []string) string { return "sha256(" + binary(values) + ")" }
 
 // readsScratch reports whether SQL needs a table that only the contract file makes.
 func (p *planner) readsScratch(sql string) bool {
