@@ -83,6 +83,9 @@ func (p *planner) guardInstances(c *model.Class) {
 		arrives = append(arrives, o.reaches(a.Mapping, (*object).survives))
 		k.cause, lossy = a.Cause, lossy || a.Lossy
 		k.problem, k.remedy = "rows of "+string(c.Name)+" that no "+string(a.Mapping.To.Name)+" is related to", "Delete them or relate them first, or add lossy."
+		if a.Mapping.Where != "" {
+			k.problem, k.remedy = "rows of "+string(c.Name)+" of a kind that no field of "+string(a.Mapping.To.Name)+" takes back", "Delete them or change their kind first."
+		}
 	}
 	if !removed && len(p.l.Absorbed[c]) == 0 {
 		k.cause = cmp.Or(p.l.ClassCauses[p.l.New.Class(c.Name)], &lineage.Cause{Statement: "alter " + string(c.Name)})

@@ -85,6 +85,7 @@ func (r *rollout) late() ([]Step, error) {
 		}
 	}
 	p.planEnums()
+	p.prelude()
 	p.guardSources()
 	for _, c := range r.l.Old.Classes {
 		if lineage.Instantiable(r.l.Old, c) && !p.allSurvive(c) && len(r.l.Absorbed[c]) == 0 {

@@ -102,7 +102,9 @@ func (s *search) extend(t *Template, arguments []value) {
 		}
 	default:
 		p := t.parameters[len(arguments)]
-		for _, candidate := range s.candidates(p.typ, modelled(arguments)) {
+		candidates := s.candidates(p.typ, modelled(arguments))
+		s.rank(candidates, t.parameters[len(arguments):])
+		for _, candidate := range candidates {
 			if v, err := s.convert(candidate, p.typ); err == nil {
 				s.extend(t, append(slices.Clip(arguments), v))
 			}
@@ -136,7 +138,7 @@ func (s *search) judge(t *Template, apply statement.Statement) *Offer {
 	return offer
 }
 
-// candidates returns what a parameter could be given beside the earlier arguments, the likeliest first.
+// candidates returns what a parameter could be given beside the earlier arguments.
 func (s *search) candidates(t typ, earlier []value) []value {
 	var groups []list
 	switch t.kind {
@@ -162,16 +164,25 @@ func (s *search) candidates(t typ, earlier []value) []value {
 		}
 	}
 	s.steps += len(all)
-	slices.SortStableFunc(all, func(a, b value) int { return cmp.Compare(s.likeness(b), s.likeness(a)) })
 	return all
 }
 
-func (s *search) likeness(v value) float64 {
-	n := nameOf(reading{}, v)
-	if n == nil {
-		return 0
+// rank puts first the candidates that are named like the subject or like the
+// first of the parameters, and last those that are named like a later one.
+func (s *search) rank(candidates []value, parameters []parameter) {
+	scores := map[string]float64{}
+	for _, v := range candidates {
+		n := nameOf(reading{}, v)
+		if n == nil {
+			return
+		}
+		like := func(other string) float64 { return likeness.Share(likeness.Split(other), likeness.Split(n.String())) }
+		scores[v.String()] = like(nameOf(reading{}, s.subject).String()) + like(parameters[0].name)
+		for _, later := range parameters[1:] {
+			scores[v.String()] -= like(later.name)
+		}
 	}
-	return likeness.Share(likeness.Split(nameOf(reading{}, s.subject).String()), likeness.Split(n.String()))
+	slices.SortStableFunc(candidates, func(a, b value) int { return cmp.Compare(scores[b.String()], scores[a.String()]) })
 }
 
 // changedFields returns the fields of a struct that are gone, or that are new and no generated key.
