@@ -1,6 +1,7 @@
 package templates
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -172,7 +173,7 @@ func (a *Account) matchFields() {
 			case !f.Stored() || !g.Stored():
 				ends = append(ends, Pair{a.old.StoredEnd(f), a.new.StoredEnd(g)})
 			case a.misfit(p, false) == "":
-				a.carry(a.causesOf(s, g), p, route{class: f.Class})
+				a.carry(a.causesOf(s, p), p, route{class: f.Class})
 			case !slices.Contains(a.Unfit, p):
 				a.Unfit = append(a.Unfit, p)
 			}
@@ -211,14 +212,13 @@ func (a *Account) namesake(f model.Field, class *model.Class) model.Field {
 }
 
 // causesOf names the statement under which a field goes along with its class.
-func (a *Account) causesOf(s *succession, g model.Field) causes {
-	if s.by != nil {
-		return s.by.causes
-	}
-	if by := a.reshaped[s.old]; by != nil {
+// Only a merge is about the fields' types, so no other's lossy lets a cast round or truncate.
+func (a *Account) causesOf(s *succession, p Pair) causes {
+	by := cmp.Or(s.by, a.reshaped[s.old])
+	if by != nil && (!by.Lossy || by.Verb == statement.Merge || p.Old.Type.SQL == p.New.Type.SQL) {
 		return by.causes
 	}
-	return newCauses("alter "+g.String(), false)
+	return newCauses("alter "+p.New.String(), false)
 }
 
 // fresh reports whether the new field g, seen from the old class, has nothing to take its values from yet.

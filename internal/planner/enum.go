@@ -110,6 +110,16 @@ func (e *enum) relabels() bool {
 	return slices.ContainsFunc(e.old.Labels, func(label string) bool { return e.change.Labels[label] != label })
 }
 
+// beforeTypes returns sql in a form that runs before the new enum types are made: it takes their values for text.
+func (p *planner) beforeTypes(sql string) string {
+	for _, e := range p.enums {
+		if e.old == nil {
+			sql = strings.ReplaceAll(sql, "::"+sqltext.Ident(e.work), "::text")
+		}
+	}
+	return sql
+}
+
 func (p *planner) createEnums() {
 	for _, e := range p.enums {
 		if e.old == nil {

@@ -45,10 +45,14 @@ func (p *planner) guardIn(phase Phase, c check) {
 		c.before = p.withScratch(nil, c.rows)
 	}
 	if !p.scripted && p.knowable(c.before) {
-		g.Rows, g.Preflight = c.listing(c.before), c.block(c.before)
+		g.Rows, g.Preflight = p.beforeTypes(c.listing(c.before)), p.beforeTypes(c.block(c.before))
+	}
+	sql := c.block(c.rows)
+	if phase == Precondition {
+		sql = p.beforeTypes(sql)
 	}
 	comment := "Stop if there are " + c.problem + "."
-	p.steps[phase] = append(p.steps[phase], Step{Phase: phase, Comment: comment, SQL: c.block(c.rows), Guard: g})
+	p.steps[phase] = append(p.steps[phase], Step{Phase: phase, Comment: comment, SQL: sql, Guard: g})
 }
 
 // knowable reports whether a query can run before the migration.

@@ -35,6 +35,9 @@ func (in instance) newKey() []term {
 	key := make([]term, len(in.keyMap(in.origin).new))
 	for i, typ := range in.keyTypes(in.new, in.origin.To) {
 		key[i] = term{sql: j.column(in.keyMap(in.origin).new[i]), typ: typ, notNull: j.total && in.keysAreMade(in.origin)}
+		if typ.enum != nil && typ.enum.old == nil { // the map is made before the type
+			key[i].sql += "::" + typ.String()
+		}
 	}
 	return key
 }

@@ -39,7 +39,7 @@ func (p *planner) guardLosses() {
 func (p *planner) lose(c *lineage.Cause, f model.Field, what, rows string) {
 	p.lost[f] = f.Exists()
 	p.plan.Losses = appendNew(p.plan.Losses, c.Statement+": loses "+what+".")
-	if rows = p.withScratch(nil, rows); rows == "" || !p.knowable(rows) {
+	if rows = p.beforeTypes(p.withScratch(nil, rows)); rows == "" || !p.knowable(rows) {
 		p.unasked = true
 	}
 	p.plan.LossQueries = appendNew(p.plan.LossQueries, strings.Join(mapped(strings.Split(rows, "\n"), strings.TrimSpace), " "))

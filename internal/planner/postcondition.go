@@ -269,13 +269,7 @@ func (p *planner) foreseen(tables []*orm.Table, query string) string {
 		rows = append(rows, stage+" ("+sqltext.Idents(columnNames(new))+") AS NOT MATERIALIZED "+nested(unionAll(parts)))
 		names = append(names, sqltext.Ident(t.Name)+" AS NOT MATERIALIZED (TABLE "+stage+")")
 	}
-	sql := p.withScratch(append(rows, names...), query)
-	for _, e := range p.enums {
-		if e.old == nil { // not there yet
-			sql = strings.ReplaceAll(sql, "::"+sqltext.Ident(e.work), "::text")
-		}
-	}
-	return sql
+	return p.withScratch(append(rows, names...), query)
 }
 
 // asNew returns a value as it will read after the migration; an enum as the text of its new label.

@@ -40,7 +40,7 @@ func (p *planner) permanent(r *lineage.Record, query string, key []string, comme
 
 func (p *planner) fill(create string, s *scratch, comment string) *scratch {
 	p.scratch = append(p.scratch, s)
-	p.explain(Precondition, comment, create+s.source()+" AS\n"+s.query)
+	p.explain(Precondition, comment, create+s.source()+" AS\n"+p.beforeTypes(s.query))
 	p.add(Precondition, "ANALYZE "+s.source())
 	return s
 }
