@@ -53,6 +53,11 @@ func Generate(in Input) (*Migration, error) {
 		m.Files = append(m.Files, File{Path: s.name.SQL(), Data: upFile(&record, s)}, File{Path: s.name.Down(), Data: downFile(&record, s)})
 		addEffects(&record.Up, s.up)
 	}
+	if record.Options.Online && len(stages) > 1 {
+		if record.Up.Guards, err = askable(in, record.Up.Guards); err != nil {
+			return nil, err
+		}
+	}
 	for _, s := range slices.Backward(stages) {
 		addEffects(&record.Down, s.down)
 	}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io/fs"
 	"net"
+	"regexp"
 	"slices"
 	"strconv"
 
@@ -16,6 +17,7 @@ import (
 	"github.com/lockstep-go/lockstep/internal/inspect"
 	"github.com/lockstep-go/lockstep/internal/ledger"
 	"github.com/lockstep-go/lockstep/internal/orm"
+	"github.com/lockstep-go/lockstep/internal/planner"
 	"github.com/lockstep-go/lockstep/migrate"
 )
 
@@ -74,7 +76,7 @@ func (c *Checker) check(ctx context.Context, url string, r *Report) error {
 			return err
 		}
 		r.Losses = at.next.Up.Losses
-		if r.Guards, err = runGuards(ctx, tx, at.next.Up.Guards); err != nil {
+		if r.Guards, err = runGuards(ctx, tx, at.guards()); err != nil {
 			return err
 		}
 		r.Locks, err = weigh(ctx, tx, at.next.Up)
@@ -97,6 +99,20 @@ type position struct {
 	// between says that its schema is that of no model.
 	between bool
 }
+
+// guards returns those of the next plan. Once that has begun, the ones that look
+// for strangers in the catalog would find its own triggers and columns, and cannot be asked.
+func (at position) guards() []*planner.Guard {
+	guards := slices.Clone(at.next.Up.Guards)
+	for i, g := range guards {
+		if at.between && at.next.Options.Online && readsCatalog.MatchString(g.Rows) {
+			guards[i] = &planner.Guard{Statement: g.Statement, Problem: g.Problem}
+		}
+	}
+	return guards
+}
+
+var readsCatalog = regexp.MustCompile(`FROM pg_(depend|attribute|constraint)\b`)
 
 func (c *Checker) locate(list []migrate.Migration, r *Report) position {
 	first := slices.IndexFunc(list, migrate.Migration.Outstanding)

@@ -35,6 +35,9 @@ type filler struct {
 	refusal string
 }
 
+// A large model stops at enoughRows, once it has had the worlds of NULLs and of awkward values.
+const enoughRows, fewestWorlds = 1000, 4
+
 // fill inserts up to count worlds that meet the demands, and commits them.
 func fill(ctx context.Context, conn *pgx.Conn, l *layout, demands []demand, count int) (*filler, error) {
 	f := &filler{layout: l, probed: map[string]bool{}}
@@ -51,6 +54,9 @@ func fill(ctx context.Context, conn *pgx.Conn, l *layout, demands []demand, coun
 		for number := 0; number < count && (number == 0 || f.base != nil); number++ {
 			if err := f.settle(ctx, number); err != nil {
 				return err
+			}
+			if number+1 >= fewestWorlds && len(f.accepted)*len(f.accepted[0].rows) >= enoughRows {
+				break
 			}
 		}
 		return f.advanceSequences(ctx)

@@ -65,6 +65,18 @@ func (e excuses) cover(o catalog.Object) bool {
 	return slices.ContainsFunc(identities(o), func(identity catalog.Object) bool { return e[identity] })
 }
 
+// respelled takes out of d the adopted constraints that were made again, and so in the model's spelling.
+func (e excuses) respelled(d catalog.Difference) catalog.Difference {
+	among := func(others []catalog.Object) func(catalog.Object) bool {
+		return func(o catalog.Object) bool {
+			return o.Kind == catalog.Constraint && e.cover(o) && slices.ContainsFunc(others, func(other catalog.Object) bool { return other.Kind == o.Kind && other.Name == o.Name })
+		}
+	}
+	return catalog.Difference{
+		Missing: slices.DeleteFunc(slices.Clone(d.Missing), among(d.Unexpected)), Unexpected: slices.DeleteFunc(slices.Clone(d.Unexpected), among(d.Missing)),
+	}
+}
+
 // compareSchema fails result if generated files have made the schema deviate.
 func (r *run) compareSchema(ctx context.Context, result *Result) error {
 	d, err := r.deviation(ctx)

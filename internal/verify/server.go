@@ -21,19 +21,20 @@ type server struct {
 	withCopy func(ctx context.Context, at ledger.Version, work func(url string) error) error
 }
 
-// inUTC makes the migrations and the forecasts agree on the time zone.
-func inUTC(url string) string {
+// tuned makes the migrations and the forecasts agree on the time zone. It also
+// keeps the server from compiling queries over a few rows, whose number it overestimates.
+func tuned(url string) string {
 	switch url = strings.TrimSpace(url); {
 	case !strings.Contains(url, "://"):
-		return url + " timezone=UTC"
+		return url + " timezone=UTC jit=off"
 	case strings.Contains(url, "?"):
-		return url + "&timezone=UTC"
+		return url + "&timezone=UTC&jit=off"
 	}
-	return url + "?timezone=UTC"
+	return url + "?timezone=UTC&jit=off"
 }
 
 func connect(ctx context.Context, url string) (*pgx.Conn, error) {
-	return deploy.Connect(ctx, inUTC(url))
+	return deploy.Connect(ctx, tuned(url))
 }
 
 func withConn(ctx context.Context, url string, work func(*pgx.Conn) error) error {

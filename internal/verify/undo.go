@@ -31,7 +31,7 @@ func (t *trial) undo(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if d := catalog.Compare(t.schema, schema); !d.Empty() {
+	if d := t.excused.respelled(catalog.Compare(t.schema, schema)); !d.Empty() {
 		t.fail("down leaves another schema than there was:\n%s", d)
 		return nil
 	}

@@ -218,7 +218,7 @@ func (r *run) target(url string, to ledger.Version) deploy.Target {
 	settings := deploy.DefaultSettings()
 	// Small batches make a Go step cross their borders.
 	settings.To, settings.Contract, settings.Force, settings.BatchSize = cmp.Or(string(to), "0"), true, true, 3
-	return deploy.Target{URL: inUTC(url), Dir: r.Dir, Settings: settings, Progress: func(migrate.Event) {}, Output: io.Discard}
+	return deploy.Target{URL: tuned(url), Dir: r.Dir, Settings: settings, Progress: func(migrate.Event) {}, Output: io.Discard}
 }
 
 // up builds the user's package only once a Go step has rows to handle.
