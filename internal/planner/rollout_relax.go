@@ -66,7 +66,7 @@ func (r *rollout) relaxColumn(old *orm.Table, t *table, c *orm.Column) *orm.Colu
 	switch back := r.fed[place]; {
 	case c.Nullable || c.Sequence != "" || slices.Contains(old.Key, c.Name):
 	case heir != nil:
-		if loose.Nullable = heir.Nullable; c.Default == "" && heir.from != nil && heir.work == heir.Name {
+		if loose.Nullable = heir.Nullable; c.Default == "" && heir.from != nil && r.aliases[heir] == nil {
 			loose.Default = heir.Default
 		}
 	case back != nil && back.SQL == "" && back.Inputs[0].Required && r.mirrored(back):
