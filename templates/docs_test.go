@@ -62,7 +62,11 @@ func TestEveryRefactoringHasAScriptAndASection(t *testing.T) {
 		names += " " + s.Name()
 	}
 	for _, template := range templates.Catalogue() {
-		if verb := string(template.Verb); !strings.Contains(string(page), "\n## "+verb+"\n") || !strings.Contains(names, " "+verb) {
+		verb := string(template.Verb)
+		// Two verbs that make a pair share a section and a script.
+		section := regexp.MustCompile(`(?m)^## (\w+ and )?` + verb + `( and \w+)?$`)
+		script := regexp.MustCompile(` (\w+_)?` + verb + `[._]`)
+		if !section.Match(page) || !script.MatchString(names) {
 			t.Errorf("%s needs a section in docs/refactorings.md and a script in testdata", verb)
 		}
 	}

@@ -4,10 +4,7 @@ go 1.26.0
 
 tool github.com/lockstep-go/lockstep/cmd/lockstep
 
-require (
-	github.com/jackc/pgx/v5 v5.13.0
-	github.com/lockstep-go/lockstep v0.0.0
-)
+require github.com/lockstep-go/lockstep v0.0.0
 
 require (
 	ariga.io/atlas v0.36.2-0.20250730182955-2c6300d0a3e1 // indirect
@@ -24,6 +21,7 @@ require (
 	github.com/inconshreveable/mousetrap v1.1.0 // indirect
 	github.com/jackc/pgpassfile v1.0.0 // indirect
 	github.com/jackc/pgservicefile v0.0.0-20240606120523-5a60cdf6a761 // indirect
+	github.com/jackc/pgx/v5 v5.13.0 // indirect
 	github.com/jackc/puddle/v2 v2.2.3 // indirect
 	github.com/jinzhu/inflection v1.0.0 // indirect
 	github.com/lib/pq v1.10.9 // indirect

@@ -83,14 +83,6 @@ func (c *Column) orBlank(value string) string {
 	return "coalesce(" + value + ", " + c.Blank + ")"
 }
 
-// vacant returns what the column holds where the other place has no row.
-func (c *Column) vacant() string {
-	if c.Blank == "" {
-		return "NULL"
-	}
-	return c.Blank
-}
-
 func (c *Column) set(value string) code { return code{c.in(newRow) + " := " + value + ";"} }
 
 func (c *Column) assignment(value string) string { return sqltext.Ident(c.Name) + " = " + value }
