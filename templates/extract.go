@@ -67,6 +67,10 @@ func (s *step) extractValueObject(sources []subject) bool {
 		return false
 	}
 	target := lookup(s.new, s.Right[0])
+	if holder := s.valueObjectFor(sources[0]); !target.found() && holder != "" {
+		s.fail("the new model has no entity %s; for a plain struct, name the field that holds it, as in -> %s", s.Right[0], holder)
+		return true
+	}
 	if target.prefix == "" || !s.leadsTo(sources[0].class, target.class) {
 		return false
 	}
@@ -78,6 +82,18 @@ func (s *step) extractValueObject(sources []subject) bool {
 		s.keepWithRows(subject{class: sources[0].class, fields: []model.Field{p.Old}}, subject{class: target.class, fields: []model.Field{p.New}})
 	}
 	return true
+}
+
+// valueObjectFor returns the name of a new value object, in the class of x, that has a field named like x; else "".
+func (s *step) valueObjectFor(x subject) string {
+	for _, c := range s.Successors(x.class) {
+		for _, g := range s.new.Visible(c) {
+			if holder, ok := strings.CutSuffix(string(g.Name), "."+lastPart(x.name)); ok && !s.old.Field(x.class, g.Name).Exists() {
+				return string(c.Name) + "." + holder
+			}
+		}
+	}
+	return ""
 }
 
 // pairExtracted pairs the sources that are fields of class with fields of the target.

@@ -59,11 +59,30 @@ func inline(s *step) {
 		s.claimField(p.New, r.class)
 		s.carry(p, r)
 	}
-	for _, f := range s.old.Key(part) {
-		if f.Class == part && (f.Name == "ID" || f.Generation != "") && !s.accounted[f] {
+	for _, f := range part.Fields() {
+		surrogate := f.KeyIndex() >= 0 && (f.Name == "ID" || f.Generation != "")
+		if !s.accounted[f] && (surrogate || in.duplicate(f)) {
 			s.spend(f)
 		}
 	}
+}
+
+// duplicate reports whether the mapping makes f equal to a field that the whole keeps, so that its values are there already.
+func (in *inlining) duplicate(f model.Field) bool {
+	column, ok := equated(in.mapping)[f.Column]
+	return ok && slices.ContainsFunc(in.old.Visible(in.route.class), func(g model.Field) bool {
+		return g.Column == column && equalMeansSame(f, g) && in.taken[g] == nil && in.stays(g, in.route.class)
+	})
+}
+
+// equalMeansSame reports whether values of f and g that compare equal are spelt alike too.
+func equalMeansSame(f, g model.Field) bool {
+	exact := func(f model.Field) bool {
+		family := lineage.FamilyOf(f.Type)
+		text := family == lineage.Text && f.Type.SQL != "citext" && lineage.Unbounded(f.Type.SQL) != "character"
+		return f.Association == nil && !f.Many && (text || family == lineage.Integer || family == lineage.UUID)
+	}
+	return exact(f) && exact(g) && lineage.FamilyOf(f.Type) == lineage.FamilyOf(g.Type)
 }
 
 // spend accounts for a field that only held the inlined rows together.
@@ -101,7 +120,7 @@ func (in *inlining) pairFields(whole *model.Class, reference model.Field) []Pair
 		}
 		if g := in.counterpart(f, whole, prefixes); g.Exists() {
 			pairs = append(pairs, Pair{f, g})
-		} else if f.Name != "ID" {
+		} else if f.Name != "ID" && !in.duplicate(f) {
 			left = append(left, f)
 		}
 	}

@@ -1,6 +1,7 @@
 package templates
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
@@ -100,6 +101,30 @@ func (s *step) written(receivers, holders []*model.Class, d direction) *lineage.
 		m.SQL = s.sql(s.Mapping.SQL)
 	}
 	return m
+}
+
+var (
+	conjunction = regexp.MustCompile(`(?i)\s+and\s+`)
+	equality    = regexp.MustCompile(`^\s*(src|dst)\.(\w+)\s*=\s*(src|dst)\.(\w+)\s*$`)
+)
+
+// equated returns, for a condition that is nothing but equalities of columns, the column of dst for each of src.
+func equated(m *lineage.Mapping) map[string]string {
+	if m.Kind != lineage.On {
+		return nil
+	}
+	columns := map[string]string{}
+	for _, term := range conjunction.Split(string(m.SQL), -1) {
+		switch sides := equality.FindStringSubmatch(term); {
+		case sides == nil || sides[1] == sides[3]:
+			return nil
+		case sides[1] == "src":
+			columns[sides[2]] = sides[4]
+		default:
+			columns[sides[4]] = sides[2]
+		}
+	}
+	return columns
 }
 
 // path reads "Line.Sale.Shop". A step is an association end, or the name of a

@@ -141,6 +141,11 @@ func inline(m *migration) bool {
 		}
 		m.carry(f, g, p, lossy)
 	}
+	// A JSON column is required whatever its members are.
+	if slices.ContainsFunc(fields, func(f *field) bool { return f.json }) &&
+		slices.ContainsFunc(m.old.instances(whole), func(o *object) bool { return len(m.partners(p, part.id, o)) == 0 }) {
+		m.refuse(missing)
+	}
 	m.absorb(part, whole, p, lossy)
 	m.say("inline %s -> %s%s%s", m.wasClass(part), nowClass(m.new.class(whole)), p.name(), ifLossy(lossy))
 	return len(fields) > 0 && m.firstTime("name", int(part.id))

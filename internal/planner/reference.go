@@ -109,11 +109,17 @@ func (s source) follows(target *object) condition {
 		return target.present // for the foreign key to judge
 	}
 	return or(mapped(s.heirs(target), func(heir instance) condition {
-		if target.unsure && !s.mapsKeys(heir.origin) && s.keepsKeys(heir.origin) && s.extent(target.class).within(s.coverage(heir.origin, s.l.New.Target(s.field)).whole) {
+		if target.unsure && s.keyStays() && !s.mapsKeys(heir.origin) && s.keepsKeys(heir.origin) && s.extent(target.class).within(s.coverage(heir.origin, s.l.New.Target(s.field)).whole) {
 			return target.present
 		}
 		return heir.isA(s.l.New.Target(s.field))
 	})...)
+}
+
+// keyStays reports whether a key that is nobody's is stored all the same, for the foreign key to judge.
+// Among the columns of several tables it would belong in none.
+func (s source) keyStays() bool {
+	return !s.lossyLinks() && !slices.ContainsFunc(s.new.Places(s.field), func(place orm.Place) bool { return len(place.Targets) > 1 })
 }
 
 // lossyLinks reports whether the author lets a reference go whose target does not follow.
