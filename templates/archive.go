@@ -1,6 +1,8 @@
 package templates
 
 import (
+	"slices"
+
 	"github.com/lockstep-go/lockstep/internal/lineage"
 	"github.com/lockstep-go/lockstep/internal/model"
 	"github.com/lockstep-go/lockstep/internal/statement"
@@ -36,16 +38,24 @@ func archiveConstant(s *step, _ *lineage.EnumChange, _ *model.EnumValue) {
 	s.fail("an enum value cannot be archived; convert it to another value, or drop it once no row has it")
 }
 
-// restoreInstances makes those instances of an archived child that have stayed with a parent the child's again.
+// restoreInstances makes those instances of an archived child the child's again
+// that have stayed, with a parent or with a class that overlaps it.
 func (s *step) restoreInstances(child *model.Class) {
 	for _, o := range s.up.Origins {
-		for _, m := range o.Members {
-			if !o.Extracted && s.old.IsA(child, m.Old) && lineage.Instantiable(s.old, child) {
-				roster := s.record(s.up, &lineage.Record{Cause: s.cause, Origin: o, Class: child}, child.Table+"_keys")
-				back := s.backOrigin(o)
-				back.Members = append(back.Members, lineage.Member{New: child, Old: m.New, Listed: roster.Inverse()})
-				break
-			}
+		if o.Extracted || o.From != s.old.Hierarchy(child) || !lineage.Instantiable(s.old, child) {
+			continue
+		}
+		keepers := slices.DeleteFunc(slices.Clone(o.Members), func(m lineage.Member) bool { return s.old.Disjoint(child, m.Old) })
+		if i := slices.IndexFunc(keepers, func(m lineage.Member) bool { return s.old.IsA(child, m.Old) && m.Unconditional() }); i >= 0 {
+			keepers = keepers[i : i+1]
+		}
+		if len(keepers) == 0 {
+			continue
+		}
+		roster := s.record(s.up, &lineage.Record{Cause: s.cause, Origin: o, Class: child}, child.Table+"_keys")
+		back := s.backOrigin(o)
+		for _, m := range keepers {
+			back.Members = append(back.Members, lineage.Member{New: child, Old: m.New, Listed: roster.Inverse()})
 		}
 	}
 }

@@ -141,14 +141,27 @@ func inline(m *migration) bool {
 		}
 		m.carry(f, g, p, lossy)
 	}
-	// A JSON column is required whatever its members are.
-	if slices.ContainsFunc(fields, func(f *field) bool { return f.json }) &&
-		slices.ContainsFunc(m.old.instances(whole), func(o *object) bool { return len(m.partners(p, part.id, o)) == 0 }) {
-		m.refuse(missing)
+	for _, f := range fields {
+		m.oneWay = m.oneWay || f.target != 0 && f.shape == table && !ref.unique
+		if f.json {
+			m.checkDocuments(f, whole, p)
+		}
 	}
 	m.absorb(part, whole, p, lossy)
 	m.say("inline %s -> %s%s%s", m.wasClass(part), nowClass(m.new.class(whole)), p.name(), ifLossy(lossy))
 	return len(fields) > 0 && m.firstTime("name", int(part.id))
+}
+
+// checkDocuments treats the JSON column that f is a member of as one required value.
+func (m *migration) checkDocuments(f *field, whole classID, p mapping) {
+	for _, o := range m.old.instances(whole) {
+		sources := m.partners(p, f.owner, o)
+		if len(sources) == 0 {
+			m.refuse(missing)
+		} else if slices.ContainsFunc(sources, func(s *object) bool { return !s.values[f.id].equal(sources[0].values[f.id]) }) {
+			m.refuse(conflict)
+		}
+	}
 }
 
 // absorb removes an inlined class. Down can make its objects again if they were one to one and held something.

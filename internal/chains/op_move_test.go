@@ -56,11 +56,13 @@ func (m *migration) namesake(g *field) bool {
 
 // carry gives each instance of g's class the value that its partners agree on.
 // To-many references from several partners are put together. Every value must
-// survive the cast, even one that goes nowhere.
+// survive the cast, even one that goes nowhere; references have no cast.
 func (m *migration) carry(f, g *field, p mapping, lossy bool) {
 	cast := map[atom]value{}
 	for _, s := range m.new.instances(f.owner) {
-		cast[s.id] = m.recast(s.values[f.id], f, g, lossy)
+		if f.target == 0 || slices.ContainsFunc(m.old.instances(g.owner), func(d *object) bool { return p.relates(m.old.object(s.id), d) }) {
+			cast[s.id] = m.recast(s.values[f.id], f, g, lossy)
+		}
 	}
 	for _, o := range m.new.instances(g.owner) {
 		values := each(m.partners(p, f.owner, o), func(s *object) value { return cast[s.id] })

@@ -5,6 +5,7 @@ import (
 	"go/ast"
 	"go/parser"
 	"go/token"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -32,7 +33,7 @@ func (f *Folder) CheckFiles() error {
 		if before, _, found := bytes.Cut(data, []byte(gen.Unwritten)); found && strings.HasSuffix(file, ".go") {
 			at := f.At(file)
 			at.Line = 1 + bytes.Count(before, []byte("\n"))
-			problems.Add(at, "this scaffold was never filled in; write the function")
+			problems.Add(at, "the scaffold of %s was never filled in; write the function", enclosingFunc(before))
 		}
 	}
 	return problems.Err()
@@ -149,4 +150,14 @@ func (f *Folder) CheckReleased(base string, released, shared *Folder) error {
 		problems.Add(f.At(f.Plans[ours].Plan()), "this migration was not generated on top of %s of %s; %s", released.Plans[theirs], base, remedy)
 	}
 	return problems.Err()
+}
+
+var funcHeader = regexp.MustCompile(`(?m)^func (\w+)`)
+
+// enclosingFunc names the last function that begins in source.
+func enclosingFunc(source []byte) string {
+	if all := funcHeader.FindAllSubmatch(source, -1); all != nil {
+		return string(all[len(all)-1][1])
+	}
+	return "a function"
 }

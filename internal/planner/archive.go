@@ -23,6 +23,9 @@ type shelf struct {
 	columns []string
 }
 
+// whole reports whether the shelf takes whole rows, with any columns that the model does not know.
+func (sh shelf) whole() bool { return sh.Class != nil || sh.table.Class == nil }
+
 // shelves returns the tables that archives take, in the schema s that they were taken from.
 func (p *planner) shelves(s *orm.Schema, archives []lineage.Archive) []shelf {
 	var all []shelf
@@ -72,8 +75,15 @@ func (p *planner) archive() {
 		p.explain(Copy, sh.Statement, "CREATE TABLE "+sqltext.Ident(sh.name)+" AS\n"+p.shelved(sh))
 		var actions []string
 		for _, c := range sh.table.Columns {
-			if c.Enum != nil && (sh.Class != nil || sh.table.Class == nil || slices.Contains(sh.columns, c.Name)) {
+			if c.Enum != nil && (sh.whole() || slices.Contains(sh.columns, c.Name) || slices.Contains(sh.table.Key, c.Name)) {
 				actions = append(actions, "ALTER COLUMN "+sqltext.Ident(c.Name)+" TYPE "+sqlType{name: "text", array: c.Array}.String())
+			}
+		}
+		if t := p.continued[sh.table]; t != nil && sh.whole() {
+			for _, c := range t.columns {
+				if c.from == nil { // this migration has added it
+					actions = append(actions, "DROP COLUMN IF EXISTS "+sqltext.Ident(c.work))
+				}
 			}
 		}
 		if len(actions) > 0 { // so that the archive does not hold on to an enum type
@@ -84,7 +94,7 @@ func (p *planner) archive() {
 }
 
 func (p *planner) shelved(sh shelf) string {
-	if sh.table.Class != nil && sh.Class == nil {
+	if !sh.whole() {
 		alias := sqltext.Ident(sh.table.Name)
 		return "SELECT " + sqltext.Idents(slices.Concat(sh.table.Key, sh.columns)) + "\nFROM " + alias + whereClause(marked(alias, sh.place.Home.Marks))
 	}
@@ -148,7 +158,7 @@ func (p *planner) unshelve(sh shelf) {
 		}
 		p.add(Reshape, "UPDATE "+table+"\nSET "+assignments(sh.columns, values(sh.columns))+"\nFROM "+source+whereClause(where))
 	}
-	if sh.table.Class != nil && sh.Class == nil {
+	if !sh.whole() {
 		return
 	}
 	if sh.table.Class == nil { // its owner may have been deleted since

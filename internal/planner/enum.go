@@ -92,8 +92,9 @@ func (p *planner) writesLabels(e *enum, labels []string) bool {
 			foreign := slices.ContainsFunc(values, func(v *lineage.Value) bool {
 				return !v.Field.Exists() || v.Field.Type.Enum != e.old.Model.Name || (v.Field.IsMember() || g.IsMember()) && e.relabels()
 			})
+			restored := g.KeyIndex() >= 0 && slices.ContainsFunc(p.origins[p.l.New.Hierarchy(c)], func(o *lineage.Origin) bool { return o.Restore != nil })
 			mayDefault := len(values) != 1 || len(p.origins[p.l.New.Hierarchy(c)]) > 1 || len(p.l.New.Hierarchy(c).Classes) > 1
-			if foreign || mayDefault && slices.ContainsFunc(labels, func(label string) bool { return strings.Contains(string(g.Default), label) }) {
+			if foreign || restored || mayDefault && slices.ContainsFunc(labels, func(label string) bool { return strings.Contains(string(g.Default), label) }) {
 				return true
 			}
 		}

@@ -41,6 +41,19 @@ func (o *object) orZero(f model.Field, t term) term {
 	return coalesce([]term{t, when(inDocument, o.cast(literal(zero, o.fieldType(o.old, f)), memberType))}, memberType)
 }
 
+// reshapeMember gives t, the JSON of the member f, the cardinality of g.
+// An array of several elements stays one, for the guard of the cast to refuse.
+func reshapeMember(f, g model.Field, t term) term {
+	switch {
+	case t.typ != memberType || t.isNull() || f.Many == g.Many || lineage.FamilyOf(f.Type) == lineage.JSON || lineage.FamilyOf(g.Type) == lineage.JSON:
+		return t
+	case g.Many:
+		return when(t.isSet(), term{sql: "jsonb_build_array(" + t.sql + ")", typ: memberType, notNull: true})
+	}
+	single := condition("jsonb_typeof(" + t.sql + ") = 'array' AND " + t.sql + " -> 1 IS NULL")
+	return choose([]arm{{single, term{sql: "nullif(" + t.sql + " -> 0, 'null')", typ: memberType}}, {always, t}}, memberType)
+}
+
 // omitted reports whether encoding/json leaves the member out when it is zero.
 func omitted(f model.Field) bool {
 	return f.IsMember() && strings.Contains(reflect.StructTag(f.Tag).Get("json"), ",omit")

@@ -128,7 +128,7 @@ func (p *planner) keyMap(o *lineage.Origin) *scratch {
 	}
 	comment := "The key that each " + string(o.From.Roots[0].Name) + " has as a " + string(o.To.Roots[0].Name) + "."
 	if o.Record != nil {
-		p.keyMaps[o] = p.permanent(o.Record, query, old, comment)
+		p.keyMaps[o] = p.permanent(o.Record, query, p.keyTypes(p.old, o.From), p.keyTypes(p.new, o.To), comment)
 	} else {
 		p.keyMaps[o] = p.temporary(o.From.Roots[0].Table+"_keys", query, old, comment)
 	}
@@ -164,9 +164,13 @@ func (in instance) storedKey(key []term) []term {
 func (in instance) restoredKey() []term {
 	key := in.storedKey(in.wantedKey())
 	if r := in.origin.Restore; r != nil {
-		j := in.q.joinOn(sqltext.Ident(in.recordName(r)), "record", numbered("new_key", len(in.key)), sqlOf(in.key), false)
+		j := in.recorded(r, "record")
 		for i, name := range numbered("old_key", len(key)) {
-			key[i] = coalesce([]term{{sql: j.column(name), typ: key[i].typ}, key[i]}, key[i].typ)
+			was := term{sql: j.column(name), typ: key[i].typ}
+			if was.typ.enum != nil {
+				was.sql += "::" + was.typ.String()
+			}
+			key[i] = coalesce([]term{was, key[i]}, key[i].typ)
 		}
 	}
 	return key

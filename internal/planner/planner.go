@@ -111,6 +111,7 @@ type planner struct {
 	pairings  []pairing
 	mappings  []*lineage.Mapping
 	leftovers []string // tables of ours to drop at the end
+	swept     int      // how many of them have been dropped early
 	guarded   map[string]bool
 	lost      map[model.Field]bool  // old fields whose values may be lost
 	destroyed map[*model.Class]bool // old classes whose instances may be
@@ -195,7 +196,7 @@ func (p *planner) run() (*Plan, error) {
 	p.constrain()
 	p.postlude()
 	p.stage()
-	p.dropLeftovers()
+	p.dropLeftovers(Constrain)
 	p.lock()
 	return p.finish(), p.problems.Err()
 }

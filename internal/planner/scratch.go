@@ -15,6 +15,8 @@ type scratch struct {
 	name, query string
 	// key are the columns with the old key, and new those with the new one, where it has them.
 	key, new []string
+	// spellings make text of a record's enum columns, once the migration has read them.
+	spellings []string
 }
 
 func (s *scratch) source() string { return sqltext.Ident(s.name) }
@@ -29,13 +31,45 @@ func (p *planner) temporary(stem, query string, key []string, comment string) *s
 	return p.fill("CREATE TEMPORARY TABLE ", &scratch{name: name, query: query, key: key}, comment)
 }
 
-// permanent makes the scratch table of a record, which the way down reads.
-func (p *planner) permanent(r *lineage.Record, query string, key []string, comment string) *scratch {
+// permanent makes the scratch table of a record, which the way down reads. Its keys have the types old and new.
+func (p *planner) permanent(r *lineage.Record, query string, old, new []sqlType, comment string) *scratch {
+	key := numbered("old_key", max(1, len(old))) // a row with no key is known by its place
 	if r.Temporary {
 		return p.temporary(r.Name, query, key, comment)
 	}
 	p.plan.Notes = append(p.plan.Notes, "The table "+p.recordName(r)+" keeps old and new keys for the way down; drop it once you need neither.")
-	return p.fill("CREATE TABLE ", &scratch{name: p.recordName(r), query: query, key: key}, comment)
+	s := &scratch{name: p.recordName(r), query: query, key: key}
+	for i, name := range key[:len(old)] {
+		if old[i].enum != nil {
+			s.spellings = append(s.spellings, "ALTER COLUMN "+sqltext.Ident(name)+" TYPE text")
+		}
+	}
+	for i, name := range numbered("new_key", len(new)) {
+		if column := sqltext.Ident(name); new[i].enum != nil {
+			s.spellings = append(s.spellings, "ALTER COLUMN "+column+" TYPE text USING "+p.asNew(term{sql: column, typ: new[i]}))
+		}
+	}
+	return p.fill("CREATE TABLE ", s, comment)
+}
+
+// spellRecords keeps the records from holding on to an enum type, which could then never be dropped.
+func (p *planner) spellRecords() {
+	for _, s := range p.scratch {
+		if len(s.spellings) > 0 {
+			p.add(Reshape, "ALTER TABLE "+s.source()+" "+commas(s.spellings))
+		}
+	}
+}
+
+// recorded joins the row that the migration which is being undone has recorded for the object.
+func (o *object) recorded(r *lineage.Record, alias string) *join {
+	key := mapped(o.key, func(k term) string {
+		if k.typ.enum != nil {
+			return k.sql + "::text"
+		}
+		return k.sql
+	})
+	return o.q.joinOn(sqltext.Ident(o.recordName(r)), alias, numbered("new_key", len(key)), key, false)
 }
 
 func (p *planner) fill(create string, s *scratch, comment string) *scratch {
@@ -65,11 +99,11 @@ func (p *planner) makeRecords() {
 
 // listed says whether a record lists the object.
 func (o *object) listed(r *lineage.Record) condition {
-	source, key := sqltext.Ident(o.recordName(r)), numbered("new_key", len(o.key))
-	if !r.Inverted {
-		source, key = o.roster(r).source(), o.roster(r).key
+	if r.Inverted {
+		return notNull(o.recorded(r, "listed").column(numbered("new_key", len(o.key))[0]))
 	}
-	return notNull(o.q.joinOn(source, "listed", key, sqlOf(o.key), false).column(key[0]))
+	roster := o.roster(r)
+	return notNull(o.q.joinOn(roster.source(), "listed", roster.key, sqlOf(o.key), false).column(roster.key[0]))
 }
 
 // roster returns the table of a record that is not a key map.
@@ -78,17 +112,17 @@ func (p *planner) roster(r *lineage.Record) *scratch {
 		return p.rosters[r]
 	}
 	o := p.open(r.Class)
-	key := numbered("old_key", len(o.key))
-	list := named(sqlOf(o.key), key)
+	old := p.keyTypes(p.old, p.l.Old.Hierarchy(r.Class))
+	list := named(sqlOf(o.key), numbered("old_key", len(o.key)))
 	if r.Origin == nil {
-		p.rosters[r] = p.permanent(r, o.q.selects(list, condition(o.evaluate(r.Class, r.Where))), key, "The rows of "+string(r.Class.Name)+" that meet the condition.")
+		p.rosters[r] = p.permanent(r, o.q.selects(list, condition(o.evaluate(r.Class, r.Where))), old, nil, "The rows of "+string(r.Class.Name)+" that meet the condition.")
 		p.guardApart(r)
 		return p.rosters[r]
 	}
 	in := instance{object: o, origin: r.Origin}
 	list = append(list, named(sqlOf(in.newKey()), numbered("new_key", len(in.newKey())))...)
 	kept := or(mapped(r.Origin.To.Roots, in.isA)...)
-	p.rosters[r] = p.permanent(r, o.q.selects(list, kept), key, "Which rows were instances of "+string(r.Class.Name)+".")
+	p.rosters[r] = p.permanent(r, o.q.selects(list, kept), old, p.keyTypes(p.new, r.Origin.To), "Which rows were instances of "+string(r.Class.Name)+".")
 	return p.rosters[r]
 }
 
@@ -115,8 +149,10 @@ func (p *planner) withScratch(definitions []string, query string) string {
 	return "WITH " + commas(definitions) + "\nSELECT * FROM " + nested(query) + " AS found"
 }
 
-func (p *planner) dropLeftovers() {
-	if len(p.leftovers) > 0 {
-		p.harmless(Constrain, ddl.DropTables(p.leftovers))
+// dropLeftovers drops those of our tables that are still there.
+func (p *planner) dropLeftovers(phase Phase) {
+	if rest := p.leftovers[p.swept:]; len(rest) > 0 {
+		p.harmless(phase, ddl.DropTables(rest))
 	}
+	p.swept = len(p.leftovers)
 }

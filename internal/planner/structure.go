@@ -128,6 +128,10 @@ func (p *planner) reshape() {
 	for _, t := range p.tables {
 		p.retype(t)
 	}
+	p.spellRecords()
+	if slices.ContainsFunc(p.enums, func(e *enum) bool { return e.new == nil }) {
+		p.dropLeftovers(Reshape) // their columns may be of a type that goes
+	}
 	p.alterEnums()
 	p.renameAll()
 	p.createSequences()

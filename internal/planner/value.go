@@ -173,9 +173,9 @@ func (s source) plain(holder *object, whole columnSet) term {
 	f := s.Field
 	switch {
 	case f.Association == nil && omitted(f) && !s.field.Optional:
-		return holder.orZero(f, holder.read(f, whole))
+		return reshapeMember(f, s.field, holder.orZero(f, holder.read(f, whole)))
 	case f.Association == nil:
-		return holder.read(f, whole)
+		return reshapeMember(f, s.field, holder.read(f, whole))
 	case !f.Many:
 		return s.keyOf(holder.either(s.l.Old.Target(f), holder.referents(f, whole)))
 	}
