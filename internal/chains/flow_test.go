@@ -97,7 +97,12 @@ func (m *migration) drawQuery(src, dst classID) mapping {
 }
 
 func (m *migration) keyLiterals(o *object, c classID) string {
-	return strings.Join(each(m.old.key(c), func(f *field) string { return o.values[f.id][0].sql() + "::" + string(f.kind) }), ", ")
+	return strings.Join(each(m.old.key(c), func(f *field) string {
+		if f.kind == labelled {
+			return o.values[f.id][0].sql() + "::" + strings.ToLower(m.old.enum(f.enum).name)
+		}
+		return o.values[f.id][0].sql() + "::" + string(f.kind)
+	}), ", ")
 }
 
 // paths returns the ways over one or two associations. One that fits both ways starts at the destination.

@@ -53,6 +53,10 @@ func (w *world) drawRoot(d dice) *class {
 	case 3:
 		w.addField(field{owner: c.id, name: "Realm", key: true, required: true, kind: text})
 		key.name = "Number"
+	case 4:
+		if len(w.enums) > 0 {
+			key.kind, key.enum, key.name = labelled, w.enums[0].id, "Slug"
+		}
 	}
 	w.addField(key)
 	return c
@@ -146,7 +150,7 @@ func (w *world) populate(d dice) bool {
 		for range oneOf(d, 0, 1, 2, 3, 3, 4, 4) + len(w.below(c.id)) - 1 {
 			o := w.addObject(c.id)
 			for _, f := range w.key(c.id) {
-				o.put(f, value{drawKey(d, f)})
+				o.put(f, value{w.drawKey(d, f)})
 			}
 			if key := w.keyOf(o, c.id); w.classify(d, o, c) && !keys[key] {
 				keys[key] = true
@@ -165,8 +169,10 @@ func (w *world) populate(d dice) bool {
 	return w.violation() == ""
 }
 
-func drawKey(d dice, f *field) atom {
+func (w *world) drawKey(d dice, f *field) atom {
 	switch f.kind {
+	case labelled:
+		return pick(d, w.samples(f))
 	case text:
 		return oneOf[atom](d, "a", "b", "1", "2", "", "ü'", "a,b")
 	case uuid:

@@ -200,7 +200,7 @@ func (m *migration) convertAndBack(f *field) bool {
 
 // changeKey gives a key other values or another type. References hold objects, so they follow.
 func changeKey(m *migration) bool {
-	f := m.takeField(func(f *field) bool { return f.key && !f.hidden && m.idle(f.owner) })
+	f := m.takeField(func(f *field) bool { return f.key && !f.hidden && f.kind != labelled && m.idle(f.owner) })
 	if f == nil {
 		return false
 	}

@@ -42,6 +42,14 @@ func (in instance) newKey() []term {
 	return key
 }
 
+// asMapped returns a part of a new key in the type that it has in a key map.
+func asMapped(k term) string {
+	if k.typ.enum != nil && k.typ.enum.old == nil {
+		return k.sql + "::text"
+	}
+	return k.sql
+}
+
 func (in instance) joinKeyMap() *join {
 	m := in.keyMap(in.origin)
 	total := in.present == always && !in.unsure && (in.known != nil || slices.ContainsFunc(in.origin.To.Roots, func(c *model.Class) bool { return in.becomes(in.origin, c) == always }))

@@ -153,7 +153,7 @@ func (in instance) parts() []instance {
 	parts := []instance{in}
 	for _, o := range in.origins[in.origin.To] {
 		if o.Host == in.origin {
-			j := in.q.joinOn(in.keyMap(o).source(), "joined", in.keyMap(o).new, sqlOf(in.newKey()), false)
+			j := in.q.joinOn(in.keyMap(o).source(), "joined", in.keyMap(o).new, mapped(in.newKey(), asMapped), false)
 			parts = append(parts, instance{object: in.reached(j, o.Joining.From, in.keyMap(o).key), origin: o})
 		}
 	}
