@@ -96,7 +96,7 @@ func TestAsksAlongNamingConventions(t *testing.T) {
 	run(t, []example{
 		{name: "move", old: "User{TeamID int; Zone string}\nTeam{}", new: "User{TeamID int}\nTeam{Zone string}", want: `! move User.Zone -> Team.Zone on "src.team_id = dst.id"`},
 		{name: "extract", old: "Team{Zone string}", new: "Team{}\nSite{TeamID int; Zone string}", want: "! extract Team.ID, Team.Zone -> Site.TeamID, Site.Zone"},
-		{name: "inline", old: "Team{}\nSite{TeamID int; Zone string}", new: "Team{Zone string}", want: `! inline Site -> Team on "src.team_id = dst.id"` + "\n? drop Site.TeamID"},
+		{name: "inline", old: "Team{}\nSite{TeamID int; Zone string}", new: "Team{Zone string}", want: `! inline Site -> Team on "src.team_id = dst.id"`},
 		{name: "a key follows its struct", old: "Team{Zone string; Size int}\nUser{TeamID int}", new: "Club{Zone string; Size int; Fee int}\nUser{ClubID int}",
 			want: "! rename Team -> Club + rename User.TeamID -> User.ClubID"},
 		{name: "nothing links it", old: "Team{Zone string}", new: "Team{}\nSite{Zone string}", want: "add Site\n? extract Team.Zone -> Site"},

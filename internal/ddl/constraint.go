@@ -33,6 +33,16 @@ func AddConstraint(table string, c *orm.Constraint) string {
 	return modify(table, &schema.AddForeignKey{F: foreignKey(c)})
 }
 
+// AddChecks adds CHECK constraints in one statement, which scans the table once.
+func AddChecks(table string, checks []*orm.Constraint) string {
+	alter := "ALTER TABLE " + sqltext.Ident(table) + " "
+	actions := make([]string, len(checks))
+	for i, c := range checks {
+		actions[i] = strings.TrimPrefix(AddConstraint(table, c), alter)
+	}
+	return alter + strings.Join(actions, ",\n  ")
+}
+
 // DropConstraint drops a constraint or an index.
 func DropConstraint(table string, c *orm.Constraint) string {
 	if isIndex(c) {

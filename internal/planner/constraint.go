@@ -139,18 +139,26 @@ func (p *planner) inTheWay(c *orm.Constraint) bool {
 func (p *planner) addConstraints() {
 	for _, foreign := range []bool{false, true} {
 		for _, t := range p.tables {
+			var checks []*orm.Constraint
 			for _, c := range t.Constraints {
 				inline := t.empty() && (c.Kind == orm.PrimaryKey || c.Kind == orm.Unique || c.Kind == orm.Check)
 				if (c.Kind == orm.ForeignKey) != foreign || p.survivors[c] != nil || inline {
 					continue
 				}
-				p.add(Constrain, ddl.AddConstraint(t.Name, c))
+				if c.Kind == orm.Check {
+					checks = append(checks, c)
+				} else {
+					p.add(Constrain, ddl.AddConstraint(t.Name, c))
+				}
 				if foreign {
 					p.shared[p.tableOf[c.References].from] = true
 				}
 				if p.shared[t.from] = true; c.Kind == orm.PrimaryKey || c.Kind == orm.Unique || c.Kind == orm.Check {
 					p.alters(t.from)
 				}
+			}
+			if len(checks) > 0 {
+				p.add(Constrain, ddl.AddChecks(t.Name, checks))
 			}
 		}
 	}

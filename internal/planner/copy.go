@@ -48,7 +48,9 @@ func (p *planner) copy() {
 	if len(intact)+len(writes) == 0 {
 		return
 	}
-	written := slices.DeleteFunc(slices.Clone(p.tables), func(t *table) bool { return !t.written() })
+	written := slices.DeleteFunc(slices.Clone(p.tables), func(t *table) bool {
+		return !t.written() || slices.ContainsFunc(t.columns, func(c *column) bool { return c.rewritten })
+	})
 	p.withoutTriggers(Copy, mapped(written, func(t *table) string { return t.work }), func() {
 		p.add(Copy, intact...)
 		p.simultaneously(writes)
@@ -145,20 +147,24 @@ func (c *column) changes(alias string) condition {
 
 var plainColumn = regexp.MustCompile(`^"[^"]+"\."[^"]+"(::[a-z ]+)*$`)
 
+// updated returns the columns that an UPDATE has to write in the rows that stay, and in which rows any of them may change.
+func (t *table) updated() (columns []*column, changes condition) {
+	changes = never
+	for _, c := range t.columns {
+		if c.fate == overwritten || c.fate == added && !c.value.isNull() && !c.backfilled && !c.rewritten {
+			columns, changes = append(columns, c), or(changes, c.changes(t.stay.q.alias))
+		}
+	}
+	return columns, changes
+}
+
 // update returns the one statement that fills the new columns of the rows that stay and overwrites the old; "" if no row needs it.
 func (p *planner) update(t *table) string {
-	b := t.stay
-	var names, list []string
-	changes := never
-	columns := slices.DeleteFunc(slices.Clone(t.columns), func(c *column) bool {
-		return c.fate != overwritten && (c.fate != added || c.value.isNull() || c.backfilled)
-	})
-	for _, c := range columns {
-		names, list, changes = append(names, c.work), append(list, c.value.sql), or(changes, c.changes(b.q.alias))
-	}
+	columns, changes := t.updated()
 	if changes == never {
 		return ""
 	}
+	b, names, list := t.stay, workNames(columns), mapped(columns, func(c *column) string { return c.value.sql })
 	p.plan.Rewrites = appendNew(p.plan.Rewrites, t.from.Name)
 	target, where := "UPDATE "+b.q.from, and(b.rows, changes)
 	c := b.q.clauses(list, where)

@@ -27,7 +27,7 @@ func (p *planner) tablesIn(sql string) []*orm.Table {
 // lock takes every lock at the start and in one order, so that no writer gets
 // between a guard and what it protects, and no lock has to be strengthened later.
 func (p *planner) lock() {
-	readsData := len(p.steps[Precondition])+len(p.steps[Copy])+len(p.steps[Postcondition])+len(p.l.After) > 0
+	readsData := len(p.steps[Precondition])+len(p.steps[Copy])+len(p.steps[Postcondition])+len(p.l.After) > 0 || p.zoned && len(p.plan.Rewrites) > 0
 	for _, s := range slices.Concat(p.steps[Precondition], p.steps[Copy]) {
 		for _, t := range p.tablesIn(s.SQL) {
 			p.shared[t] = true
@@ -54,6 +54,9 @@ func (p *planner) lock() {
 		p.add(Lock, lockTables(shared, "SHARE ROW EXCLUSIVE"))
 	}
 	p.explain(Lock, "Fail rather than miss rows that a policy hides.", "SET LOCAL row_security = off")
+	if len(p.steps[Copy]) > 0 {
+		p.explain(Lock, "Compiling a query that runs once costs more than it saves.", "SET LOCAL jit = off")
+	}
 	if p.zoned {
 		p.add(Lock, "SET LOCAL TimeZone = 'UTC'")
 		p.plan.Notes = append(p.plan.Notes, "Times that have no zone are taken to be in UTC.")

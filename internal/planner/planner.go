@@ -179,6 +179,7 @@ func (p *planner) run() (*Plan, error) {
 	p.planTables()
 	p.matchSequences()
 	p.matchConstraints()
+	p.planBulk()
 	p.matchRules()
 	if err := p.problems.Err(); err != nil {
 		return nil, err

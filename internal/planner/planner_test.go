@@ -2,6 +2,7 @@ package planner_test
 
 import (
 	"errors"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -67,6 +68,37 @@ func TestFieldsThatTravelTogetherAreCopiedInOnePass(t *testing.T) {
 	sql := stagetest.SQL(stagetest.New(t, beforeMove).Plan(afterMove).Up)
 	if n := strings.Count(sql, "UPDATE "); n != 1 {
 		t.Errorf("%d updates in:\n%s", n, sql)
+	}
+}
+
+func TestIndexesAreBuiltAfterTheLoad(t *testing.T) {
+	db := stagetest.New(t, beforeMove)
+	db.Run("INSERT INTO shop VALUES (1, 'f', 'z'); INSERT INTO sale VALUES (1, 1)")
+	sql := stagetest.SQL(db.Plan(afterMove).Up)
+	if !regexp.MustCompile(`(?s)DROP INDEX "sale_shop_id_idx".*UPDATE "sale".*CREATE INDEX "sale_shop_id_idx"`).MatchString(sql) {
+		t.Errorf("the index is kept up during the update:\n%s", sql)
+	}
+	db.Run(sql)
+}
+
+func TestASubqueryOfTheAuthorKeepsTheIndexes(t *testing.T) {
+	after := entities("Shop struct { ID int64; Fax *string; Zone *string }", "Sale struct { ID int64; Shop Shop; Rank int64 }")
+	m := stagetest.New(t, beforeMove).Plan(after, `fill Sale.Rank using "(SELECT count(*) FROM sale s WHERE s.shop_id = sale.shop_id AND s.id <= sale.id)"`)
+	if sql := stagetest.SQL(m.Up); strings.Contains(sql, "DROP INDEX") {
+		t.Errorf("the subquery would scan the table for each row:\n%s", sql)
+	}
+}
+
+func TestAColumnThatFollowsFromItsRowSharesTheRewriteOfARetype(t *testing.T) {
+	db := stagetest.New(t, entities("Member struct { ID int64; Age int32; Bio string }"))
+	db.Run("INSERT INTO member VALUES (7, 30, 'b')")
+	sql := stagetest.SQL(db.Plan(entities("Member struct { ID int64; Age int64; Profile Profile }", "Profile struct { ID int64; Bio string }")).Up)
+	db.Run(sql)
+	if strings.Contains(sql, "UPDATE ") || !regexp.MustCompile(`"age" TYPE bigint,\s+ALTER COLUMN "profile_id" TYPE bigint USING "id"`).MatchString(sql) {
+		t.Errorf("member is written more than once:\n%s", sql)
+	}
+	if rows := db.Rows("SELECT concat_ws(' ', member.id, age, bio) FROM member JOIN profile ON profile.id = profile_id"); !slices.Equal(rows, []string{"7 30 b"}) {
+		t.Errorf("got %q", rows)
 	}
 }
 

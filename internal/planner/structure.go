@@ -144,16 +144,21 @@ func (p *planner) reshape() {
 	}
 }
 
-// retype changes the types of a table's columns in one pass.
+// retype changes the types of a table's columns, and fills the rewritten ones, in one pass.
 func (p *planner) retype(t *table) {
 	var actions []string
 	for _, c := range t.columns {
-		if c.fate != retyped {
+		if c.fate != retyped && !c.rewritten {
 			continue
 		}
-		from, to := p.columnType(c.from), p.columnType(c.Column)
+		to := p.columnType(c.Column)
 		action := "ALTER COLUMN " + sqltext.Ident(c.work) + " TYPE " + to.String()
 		using := strings.ReplaceAll(c.value.sql, t.stay.q.alias+".", "")
+		if c.rewritten {
+			actions, p.plan.Rewrites = append(actions, action+" USING "+using), appendNew(p.plan.Rewrites, t.from.Name)
+			continue
+		}
+		from := p.columnType(c.from)
 		plain := widens(from, to) && strings.Count(using, "::") <= 1 && strings.HasPrefix(using, sqltext.Ident(c.work))
 		if !plain {
 			action += " USING " + using

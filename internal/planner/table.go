@@ -46,6 +46,8 @@ type column struct {
 	filled bool
 	// backfilled says that a Go step has copied its values before the migration's lock is taken.
 	backfilled bool
+	// rewritten says that an added column is filled by ALTER … USING, and not by UPDATE.
+	rewritten bool
 	// loose is the column, less its name and type, from when the way is cleared until constraints are added.
 	loose orm.Column
 }
@@ -185,12 +187,21 @@ func (p *planner) planColumns(t *table) {
 	}
 }
 
+// qualified returns how the values of the rows that stay refer to an old column.
+func (t *table) qualified(old *orm.Column) string {
+	return t.stay.q.alias + "." + sqltext.Ident(old.Name)
+}
+
+// readsNothing reports whether an expression of ours has no column and no subquery.
+func readsNothing(sql string) bool {
+	return !strings.Contains(sql, `"."`) && !strings.Contains(sql, "SELECT ")
+}
+
 // inherit lets c continue an old column where that is possible.
 func (p *planner) inherit(t *table, c *column) {
-	qualified := func(old *orm.Column) string { return t.stay.q.alias + "." + sqltext.Ident(old.Name) }
 	isKey := t.Class != nil && slices.Contains(t.Key, c.Name)
 	for _, old := range t.from.Columns {
-		if c.value.sql == qualified(old) && t.heir(old.Name) == nil && p.columnType(old) == c.value.typ && (isKey || t.Class == nil || p.heirOf(t, c, old) || !slices.Contains(t.from.Key, old.Name)) {
+		if c.value.sql == t.qualified(old) && t.heir(old.Name) == nil && p.columnType(old) == c.value.typ && (isKey || t.Class == nil || p.heirOf(t, c, old) || !slices.Contains(t.from.Key, old.Name)) {
 			c.fate, c.from = kept, old
 			return
 		}
@@ -199,8 +210,8 @@ func (p *planner) inherit(t *table, c *column) {
 		if t.heir(old.Name) != nil || !p.heirOf(t, c, old) {
 			continue
 		}
-		rest := strings.ReplaceAll(c.value.sql, qualified(old), "")
-		pure := rest != c.value.sql && !strings.Contains(rest, `"."`) && !strings.Contains(rest, "SELECT ")
+		rest := strings.ReplaceAll(c.value.sql, t.qualified(old), "")
+		pure := rest != c.value.sql && readsNothing(rest)
 		switch same := p.columnType(old) == p.columnType(c.Column); {
 		case p.replaces(t, c, old):
 			p.plan.Notes = append(p.plan.Notes, t.from.Name+"."+old.Name+" is replaced by a new column. Privileges and comments on the column are not carried.")
