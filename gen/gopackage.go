@@ -88,5 +88,23 @@ func newGoFile(pkg string) *jen.File {
 func render(f *jen.File) ([]byte, error) {
 	var b bytes.Buffer
 	err := f.Render(&b)
-	return b.Bytes(), err
+	return groupImports(b.Bytes()), err
+}
+
+// groupImports sets the standard library's imports apart, as goimports would. Jennifer writes one sorted list.
+func groupImports(source []byte) []byte {
+	head, rest, _ := strings.Cut(string(source), "\nimport (\n")
+	list, body, found := strings.Cut(rest, "\n)\n")
+	var standard, others string
+	for line := range strings.Lines(list + "\n") {
+		if root, _, _ := strings.Cut(line, "/"); strings.Contains(root, ".") {
+			others += line
+		} else {
+			standard += line
+		}
+	}
+	if !found || standard == "" || others == "" {
+		return source
+	}
+	return []byte(head + "\nimport (\n" + standard + "\n" + others + ")\n" + body)
 }

@@ -47,3 +47,10 @@ func TestPackageName(t *testing.T) {
 		}
 	}
 }
+
+func TestImportsAreGrouped(t *testing.T) {
+	file, err := Package{Name: "migrations"}.File()
+	if want := "\t\"embed\"\n\n\t\"" + Runtime + "\"\n)\n"; err != nil || !strings.Contains(string(file), want) {
+		t.Errorf("no %q in:\n%s%v", want, file, err)
+	}
+}

@@ -1,0 +1,3 @@
+-- Written by hand. Run "lockstep hash" after every edit.
+
+COMMENT ON TABLE deal IS 'by hand';

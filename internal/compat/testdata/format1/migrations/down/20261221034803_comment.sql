@@ -1,0 +1,1 @@
+COMMENT ON TABLE deal IS NULL;
