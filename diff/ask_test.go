@@ -3,6 +3,7 @@ package diff
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 )
 
@@ -111,5 +112,14 @@ func TestCarriesAreWhatIsKeptAsItIs(t *testing.T) {
 	}
 	if want := []string{"[{A.UID A.Serial} {B.UID B.Serial}]", "[]"}; !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestAStrongMatchHidesFarFetchedOnes(t *testing.T) {
+	r := infer(t, Input{Old: load(t, "A{Name string; N int}"), New: load(t, "A{FullName string; Size *float64; N int}")})
+	for _, c := range r.Questions[0].Choices {
+		if strings.Contains(spell(c), "A.Size") {
+			t.Errorf("%s is offered", spell(c))
+		}
 	}
 }

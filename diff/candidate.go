@@ -94,7 +94,9 @@ func rank[T comparable](all []candidate[T], share func(candidate[T]) string) map
 	}
 	slices.SortStableFunc(others, func(i, j int) int { return cmp.Compare(all[j].points, all[i].points) })
 	for _, i := range others {
-		if r := rankings[all[i].old]; len(r.candidates) < maxAlternatives {
+		r := rankings[all[i].old]
+		outclassed := r.matched && all[i].points*outclassing < r.candidates[0].points
+		if len(r.candidates) < maxAlternatives && !outclassed {
 			r.candidates = append(r.candidates, all[i])
 			rankings[all[i].old] = r
 		}

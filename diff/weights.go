@@ -7,6 +7,7 @@ const (
 	likely      = 30 // above this a candidate is a better guess than a removal
 	conceivable = 8  // from here it is offered at all
 	tieMargin   = 4  // assignments that differ by no more are tied
+	outclassing = 4  // a match with so many times its points hides an alternative
 
 	hinted       = 100
 	stepByStep   = 60

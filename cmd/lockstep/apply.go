@@ -20,6 +20,7 @@ Run it with --contract once the old version of the application is gone.`,
 	f.addRunFlags(cmd)
 	s := &f.Settings
 	cmd.Flags().StringVar(&s.To, "to", "", "stop after this `version`")
+	f.completeVersions(cmd, "to")
 	cmd.Flags().BoolVar(&s.Contract, "contract", false, "run the contract files of online migrations too")
 	cmd.Flags().IntVar(&s.BatchSize, "batch-size", s.BatchSize, "`rows` in each transaction of a Go step")
 	cmd.Flags().DurationVar(&s.Throttle, "throttle", 0, "pause after each batch of a Go step")

@@ -14,6 +14,7 @@ removes its revision. If that would destroy data, it says which, and needs --for
 	f := newTargetFlags(cmd)
 	f.addRunFlags(cmd)
 	cmd.Flags().StringVar(&f.Settings.To, "to", "", "undo all migrations after this `version`; 0 for all")
+	f.completeVersions(cmd, "to")
 	cmd.Flags().BoolVar(&f.Settings.Force, "force", false, "undo it even if that destroys data")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		printer, err := f.resolve(cmd)

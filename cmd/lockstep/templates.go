@@ -23,7 +23,8 @@ it shows that one's parameters and contracts.
 It fails if one of your templates has a mistake that shows without a model.`,
 		Example: `  lockstep templates move
   lockstep templates BoolToTime --source > migrations/templates/bool_to_time.lockstep`,
-		Args: cobra.MaximumNArgs(1),
+		Args:              cobra.MaximumNArgs(1),
+		ValidArgsFunction: completeTemplates,
 		RunE: func(cmd *cobra.Command, names []string) error {
 			if source && len(names) == 0 {
 				return usagef("--source needs the name of a template")

@@ -170,9 +170,15 @@ func (p *planner) retype(t *table) {
 			p.add(Reshape, "ALTER SEQUENCE "+sqltext.Ident(c.loose.Sequence)+" AS "+to.String())
 		}
 	}
-	if len(actions) > 0 {
-		p.alter(Reshape, t, "ALTER TABLE "+sqltext.Ident(t.work)+" "+wrapped(actions, "  "))
+	if len(actions) == 0 {
+		return
 	}
+	var comment string
+	if slices.ContainsFunc(t.columns, func(c *column) bool { return c.rewritten }) {
+		comment = "USING fills a new column faster than UPDATE does, and leaves no dead rows."
+	}
+	p.alters(t.from)
+	p.explain(Reshape, comment, "ALTER TABLE "+sqltext.Ident(t.work)+" "+wrapped(actions, "  "))
 }
 
 // addConstants adds columns with their value as the default, which PostgreSQL does without a rewrite unless it is volatile.
