@@ -51,13 +51,17 @@ type outcome struct {
 	*trial
 }
 
-func TestChains(t *testing.T) {
+func TestChains(t *testing.T)        { runChains(t, blocking) }
+func TestBatchedChains(t *testing.T) { runChains(t, batched) }
+func TestOnlineChains(t *testing.T)  { runChains(t, online) }
+
+func runChains(t *testing.T, way way) {
 	outcomes := make(chan outcome)
 	var running sync.WaitGroup
 	var taken atomic.Int64
 	for range *workers {
 		running.Go(func() {
-			w := worker{dir: t.TempDir()}
+			w := worker{dir: t.TempDir(), way: way}
 			defer w.close()
 			for n := int(taken.Add(1)); n <= *chains; n = int(taken.Add(1)) {
 				outcomes <- w.run(t.Context(), *from+n-1)

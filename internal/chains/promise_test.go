@@ -153,8 +153,7 @@ func (t *trial) checkDown(m *migration, down *planner.Plan, before store, snapsh
 		case err != nil:
 			return broken("down runs", err)
 		}
-		got, err := t.schema()
-		if err = t.checkSchema("down restores the schema", snapshot, got, err); err != nil || m.vague {
+		if err = t.checkUndone("down restores the schema", snapshot); err != nil || m.vague {
 			t.tally["down restores the schema, after objects were lost"]++
 			return err
 		}

@@ -28,11 +28,13 @@ type trial struct {
 	database
 	empty database
 	dir   string // of a Go module
+	way   way
 	tally tally
 
 	store    store
 	snapshot catalog.Snapshot
 	version  int
+	ended    bool // the chain cannot go on
 	story    string // the migration under way, for the reader of a failure
 	sql      string
 }
@@ -41,7 +43,7 @@ func (t *trial) run(d dice) error {
 	if err := t.begin(newWorld(d)); err != nil {
 		return err
 	}
-	for left := 1 + d.below(5); left > 0; {
+	for left := 1 + d.below(5); left > 0 && !t.ended; {
 		size := min(left, oneOf(d, 1, 1, 2, 3, 4))
 		left -= size
 		if err := t.migrate(drawMigration(d, t.store.world, size)); err != nil {
@@ -124,7 +126,18 @@ func (t *trial) migrate(m *migration) error {
 	if err != nil {
 		return broken("the way down is planned", err)
 	}
-	applied, err := t.apply(m, up)
+	stages, err := t.stages(change, options)
+	if err != nil {
+		return broken("the change is planned in stages", err)
+	}
+	var applied bool
+	if len(stages) > 0 {
+		t.tally["migrations run "+string(t.way)]++
+		applied, err = t.applyStages(m, stages)
+		down = undo(stages)
+	} else {
+		applied, err = t.apply(m, up)
+	}
 	if t.tally.count(m); err != nil || !applied {
 		return err
 	}

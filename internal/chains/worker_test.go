@@ -19,12 +19,13 @@ import (
 // fresh schemas in another, in transactions that it rolls back.
 type worker struct {
 	dir             string // of a Go module
+	way             way
 	migrated, empty database
 	used            int
 }
 
 func (w *worker) run(ctx context.Context, seed int) outcome {
-	o := outcome{seed: seed, trial: &trial{tally: tally{}}}
+	o := outcome{seed: seed, trial: &trial{way: w.way, tally: tally{}}}
 	if o.err = w.prepare(ctx); o.err != nil {
 		return o
 	}

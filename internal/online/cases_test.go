@@ -104,10 +104,20 @@ func TestScripts(t *testing.T) { scripttest.Run(t, "testdata/scripts") }
 func TestRefusals(t *testing.T) {
 	const person, named = "type Person struct {\n ID int64\n Name string\n Nick string\n}\n", "type Person struct {\n ID int64\n Given string\n Nick string\n}\n"
 	const account = "type Account struct {\n ID int64\n Name string\n}\n"
+	const joined, leaf = "//lockstep:entity inheritance=joined\n", "//lockstep:entity abstract inheritance=leaf\n"
+	child := func(name, parent, field string) string {
+		return "type " + name + " struct {\n " + parent + "\n " + field + " *string\n}\n"
+	}
 	for name, c := range map[string]struct {
 		change
 		want string
 	}{
+		"detach": {change{joined + account + child("Trial", "Account", "Code"), joined + account + child("Trial", "ID int64\n Name string", "Code"), "detach Trial"}, "detach Trial cannot run online"},
+		"shared column": {change{account + child("Trial", "Account", "Code") + child("Guest", "Account", "Code"),
+			account + child("Trial", "Account", "Code") + child("Guest", "Account", "Pass"), "rename Guest.Code -> Guest.Pass"}, "different values in account.code"},
+		"sequence": {change{leaf + account + child("Trial", "Account", "Code") + child("Guest", "Account", "Pass"),
+			strings.ReplaceAll(leaf+account+child("Trial", "Account", "Code")+child("Guest", "Account", "Pass")+child("Staff", "Account", "Desk"), "Account", "Login"),
+			"rename Account -> Login"}, "the sequence that numbers staff"},
 		"merge":    {change{account + strings.ReplaceAll(account, "Account", "Client"), account, "merge Account, Client -> Account"}, "ACCESS EXCLUSIVE lock on account, client"},
 		"swap":     {change{person, person + account, "rename Person.Name -> Person.Nick\nrename Person.Nick -> Person.Name"}, "different things by the name person."},
 		"function": {change{person, named, "convert Person.Name -> Person.Given go Shorten"}, "a trigger cannot call a Go function. It would take an ACCESS EXCLUSIVE lock on person"},

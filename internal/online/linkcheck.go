@@ -23,7 +23,7 @@ func (k *linking) check() {
 		return "SELECT " + k.Child.label() + "\nFROM " + child + "\nJOIN " + parent + " ON " + k.Parent.meets(parent, k.Child.Rows, child) + "\nWHERE " + and(k.Child.has(child), condition)
 	}
 	differs := some(filter(new.Flows, (*Flow).bound), func(f *Flow) string {
-		silent := provided(k.Shared && k.ChildIsOld && k.Making == nil, f.raw(child)+" IS NULL")
+		silent := provided(k.Shared && k.ChildIsOld && (k.Making == nil || !k.Making.Parent), f.raw(child)+" IS NULL")
 		return and(not(k.agrees(f, child, parent)), not(silent))
 	})
 	apart := provided(!k.ChildIsOld && (k.Making == nil && !k.Fixed || k.Making != nil && !k.Making.Parent && k.Shared), k.own.in(child))

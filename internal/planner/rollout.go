@@ -163,6 +163,13 @@ func (r *rollout) screen() {
 		if o.Host != nil || o.Each.Exists() {
 			r.obstruct(o.Cause, "it changes which rows there are")
 		}
+		if !o.Extracted && slices.ContainsFunc(r.outflows[o.From], func(other *lineage.Origin) bool { return other != o && !other.Extracted }) {
+			for _, m := range o.Members {
+				if cause := l.ClassCauses[m.New]; !implicit(cause) {
+					r.obstruct(cause, "it makes separate objects of rows that were one")
+				}
+			}
+		}
 	}
 	r.eachValue(func(_ model.Field, v *lineage.Value) {
 		switch m := v.Mapping; {
@@ -198,7 +205,16 @@ func (r *rollout) screenTable(t *table) {
 		r.obstruct(r.tableCause(t), "it moves rows into "+t.Name)
 	case (t.from == nil || t.from.Name != t.Name) && r.oldNames[t.Name]:
 		r.obstruct(r.tableCause(t), "the two versions mean different things by the name "+t.Name)
+	case t.from == nil && slices.ContainsFunc(t.Columns, r.awaitsSequence):
+		r.obstruct(r.tableCause(t), "the sequence that numbers "+t.Name+" gets its name only at contract")
 	}
+}
+
+// awaitsSequence reports whether a new column is numbered by a shared sequence that is being renamed.
+func (r *rollout) awaitsSequence(c *orm.Column) bool {
+	return slices.ContainsFunc(r.new.Sequences, func(s *orm.Sequence) bool {
+		return s.Name == c.Sequence && r.sequences[s] != nil && r.sequences[s].Name != s.Name
+	})
 }
 
 func (r *rollout) tableCause(t *table) *lineage.Cause {

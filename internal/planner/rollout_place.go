@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/lockstep-go/lockstep/internal/lineage"
+	"github.com/lockstep-go/lockstep/internal/model"
 	"github.com/lockstep-go/lockstep/internal/online"
 	"github.com/lockstep-go/lockstep/internal/orm"
 	"github.com/lockstep-go/lockstep/internal/sqltext"
@@ -75,7 +76,7 @@ func (r *rollout) settle(t *table, c *column) {
 	was, named := c.from, c.from != nil && (c.from.Name == c.Name || t.renamed())
 	taken := t.from.Column(c.Name) != nil
 	switch {
-	case c.fate == overwritten && (len(c.Fields) == 0 || len(c.Fields[0].Members) > 0), c.fate == added && slices.Contains(t.Key, c.Name):
+	case c.fate == overwritten && (len(c.Fields) == 0 || len(c.Fields[0].Members) > 0 || r.deserted(t, c)), c.fate == added && slices.Contains(t.Key, c.Name):
 		r.obstruct(r.columnCause(t, c), "the two versions would need different values in "+t.from.Name+"."+c.work)
 	case c.fate == overwritten && named && r.onlyFills(t, c):
 		c.fate = kept
@@ -107,6 +108,14 @@ func (r *rollout) valuesOf(t *table, c *column) []source {
 
 func (r *rollout) computes(t *table, c *column) bool {
 	return slices.ContainsFunc(r.valuesOf(t, c), func(s source) bool { return s.Computed() })
+}
+
+// deserted reports whether a column that siblings shared keeps its name and loses the values of some of them.
+func (r *rollout) deserted(t *table, c *column) bool {
+	sources := r.valuesOf(t, c)
+	return len(c.from.Fields) > 1 && c.from.Name == c.Name && slices.ContainsFunc(c.from.Fields, func(f model.Field) bool {
+		return !slices.ContainsFunc(sources, func(s source) bool { return slices.Contains(s.Carries, f) })
+	})
 }
 
 // onlyFills reports whether an overwritten column keeps every value that it has.
