@@ -118,12 +118,13 @@ func TestRefusals(t *testing.T) {
 		"sequence": {change{leaf + account + child("Trial", "Account", "Code") + child("Guest", "Account", "Pass"),
 			strings.ReplaceAll(leaf+account+child("Trial", "Account", "Code")+child("Guest", "Account", "Pass")+child("Staff", "Account", "Desk"), "Account", "Login"),
 			"rename Account -> Login"}, "the sequence that numbers staff"},
-		"merge":    {change{account + strings.ReplaceAll(account, "Account", "Client"), account, "merge Account, Client -> Account"}, "ACCESS EXCLUSIVE lock on account, client"},
-		"swap":     {change{person, person + account, "rename Person.Name -> Person.Nick\nrename Person.Nick -> Person.Name"}, "different things by the name person."},
-		"function": {change{person, named, "convert Person.Name -> Person.Given go Shorten"}, "a trigger cannot call a Go function. It would take an ACCESS EXCLUSIVE lock on person"},
-		"subquery": {change{person, named, `convert Person.Name -> Person.Given using "(SELECT max(name) FROM person)" back "given"`}, "subquery"},
-		"archive":  {change{person, "type Person struct {\n ID int64\n Name string\n}\n", "archive Person.Nick"}, "archive Person.Nick cannot run online"},
-		"one way":  {change{person, named, `convert Person.Name -> Person.Given using "upper(name)"`}, "reverse expression"},
+		"to-many with a new key": {change{"type Node struct {\n ID int64\n Next *Node\n}\n", "type Node struct {\n ID string\n Next []Node\n}\n", ""}, "change their type too"},
+		"merge":                  {change{account + strings.ReplaceAll(account, "Account", "Client"), account, "merge Account, Client -> Account"}, "ACCESS EXCLUSIVE lock on account, client"},
+		"swap":                   {change{person, person + account, "rename Person.Name -> Person.Nick\nrename Person.Nick -> Person.Name"}, "different things by the name person."},
+		"function":               {change{person, named, "convert Person.Name -> Person.Given go Shorten"}, "a trigger cannot call a Go function. It would take an ACCESS EXCLUSIVE lock on person"},
+		"subquery":               {change{person, named, `convert Person.Name -> Person.Given using "(SELECT max(name) FROM person)" back "given"`}, "subquery"},
+		"archive":                {change{person, "type Person struct {\n ID int64\n Name string\n}\n", "archive Person.Nick"}, "archive Person.Nick cannot run online"},
+		"one way":                {change{person, named, `convert Person.Name -> Person.Given using "upper(name)"`}, "reverse expression"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			m, err := c.generate(t, true)

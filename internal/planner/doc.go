@@ -5,8 +5,11 @@
 // value.go, branch.go). The planner then picks the cheapest way to get there: a
 // table continues an old one where a branch allows it, and each of its columns
 // is kept, retyped, overwritten or added (table.go). Guards come from the same
-// lineage (precondition.go, loss.go) and from the new schema's constraints
-// (postcondition.go).
+// lineage (precondition.go, arrival.go, loss.go) and from the new schema's
+// constraints (postcondition.go).
+//
+// The same plan can be cut into files with Go steps between them (stage.go,
+// batch.go, call.go), or be spread over an online rollout (rollout*.go).
 //
 // Old tables and columns keep their names and types until everything has been
 // copied. That is what makes the statements of a change simultaneous, and lets

@@ -162,6 +162,10 @@ func (r *rollout) fan(f *online.Fan, v *lineage.Value, owner *orm.Table) bool {
 		one = place.Targets[0].Columns
 	}
 	f.Statement, f.Owner, f.One = v.Statement, r.up.from[owner.Name].rows(place.Home.Marks, owner.Key), r.up.from[owner.Name].all(one)
+	alike := func(a, b *online.Column) bool { return a.Type == b.Type }
+	if !slices.EqualFunc(f.Owner.By, f.Elements.By, alike) || !slices.EqualFunc(f.One, f.Many, alike) {
+		r.obstruct(v.Cause, "the keys that it links by change their type too")
+	}
 	for i, c := range f.One {
 		r.note(&online.Flow{To: c, Inputs: []online.Input{{Column: &online.Column{}}}}, &online.Flow{To: f.Many[i], Inputs: []online.Input{{Column: c}}})
 	}

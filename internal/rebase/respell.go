@@ -134,7 +134,7 @@ func words(tokens []sqltext.Token) []word {
 		if w.before == "." {
 			w.qualifier = at(i - 2).Name()
 		}
-		if t.Name() != "" && (w.after != "(" || w.before == "into") && w.before != ":" {
+		if t.Name() != "" && !sqltext.Keyword([]sqltext.Token{at(i - 1), *t}, 1) && (w.after != "(" || w.before == "into") && w.before != ":" {
 			all = append(all, w)
 		}
 	}

@@ -71,17 +71,24 @@ func cleanString(s string) string {
 // Names returns the identifiers in sql that may be columns or tables, once each.
 func Names(sql string) []string {
 	var names []string
-	Rename(sql, func(name string) string {
-		if !slices.Contains(names, name) {
-			names = append(names, name)
+	tokens, _ := Tokens(sql)
+	for i, t := range tokens {
+		if bare(tokens, i) && !slices.Contains(names, t.Name()) {
+			names = append(names, t.Name())
 		}
-		return name
-	})
+	}
 	return names
 }
 
-// Rename replaces each identifier that may be a column or a table, so neither
-// a function nor the type of a cast. SQL that cannot be split comes back as it is.
+// bare reports whether tokens[i] is a word or a quoted name, and neither a function nor the type of a cast.
+func bare(tokens []Token, i int) bool {
+	call := i+1 < len(tokens) && tokens[i+1].Text == "("
+	cast := i > 0 && tokens[i-1].Text == ":"
+	return tokens[i].Name() != "" && !call && !cast
+}
+
+// Rename replaces each identifier that may be a column or a table, so no function,
+// no type of a cast and no keyword. SQL that cannot be split comes back as it is.
 func Rename(sql string, rename func(name string) string) string {
 	tokens, err := Tokens(sql)
 	if err != nil {
@@ -89,9 +96,7 @@ func Rename(sql string, rename func(name string) string) string {
 	}
 	var out strings.Builder
 	for i, t := range tokens {
-		call := i+1 < len(tokens) && tokens[i+1].Text == "("
-		cast := i > 0 && tokens[i-1].Text == ":"
-		if name := t.Name(); name != "" && !call && !cast {
+		if name := t.Name(); bare(tokens, i) && !Keyword(tokens, i) {
 			if renamed := rename(name); renamed != name {
 				t.Text = Ident(renamed)
 			}

@@ -37,6 +37,13 @@ func TestRenameLeavesFunctionsTypesAndStrings(t *testing.T) {
 	}
 }
 
+func TestRenameLeavesKeywords(t *testing.T) {
+	got := Rename(`SELECT "from", t.from FROM t`, func(name string) string { return strings.Replace(name, "from", "since", 1) })
+	if want := `SELECT "since", t."since" FROM t`; got != want {
+		t.Errorf("got %s", got)
+	}
+}
+
 func TestFitKeepsLongNamesApart(t *testing.T) {
 	long := "x" + strings.Repeat("ö", 40)
 	a, b := Fit(long+"a"), Fit(long+"b")
