@@ -42,7 +42,7 @@ func PackageName(folder string) string {
 func (p Package) File() ([]byte, error) {
 	f := newGoFile(p.Name)
 	f.PackageComment("Package " + p.Name + " holds the database migrations, and applies them.")
-	f.Comment("//go:embed " + strings.Join(p.patterns(), " "))
+	f.Comment(p.embedding())
 	f.Var().Id("lockstepFiles").Qual("embed", "FS").Line()
 	f.Comment(stepsVariable + " are added by the generated files of migrations that move data in Go.")
 	f.Var().Id(stepsVariable).Index().Qual(Runtime, "Step").Line()
@@ -57,7 +57,14 @@ func (p Package) File() ([]byte, error) {
 	return render(f)
 }
 
-func (p Package) patterns() []string {
+// ServedBy reports whether a migrations_gen.go, which an earlier release may have
+// written in other words, belongs to this package and embeds its files.
+func (p Package) ServedBy(file []byte) bool {
+	text := strings.ReplaceAll(string(file), "\r\n", "\n")
+	return strings.Contains(text, "\npackage "+p.Name+"\n") && strings.Contains(text, "\n"+p.embedding()+"\n") && ledger.Conflict(ledger.PackageFile, text) == nil
+}
+
+func (p Package) embedding() string {
 	patterns := []string{ledger.SumFile}
 	if p.SQL {
 		patterns = append(patterns, ledger.Name("*").SQL())
@@ -65,7 +72,7 @@ func (p Package) patterns() []string {
 	if p.Down {
 		patterns = append(patterns, ledger.Name("*").Down())
 	}
-	return patterns
+	return "//go:embed " + strings.Join(patterns, " ")
 }
 
 // forward declares a function that calls the runtime's of the same name.

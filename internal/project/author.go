@@ -184,20 +184,23 @@ func (a *author) lock(old *ledger.Lock, plan ledger.Name, state ledger.Snapshot,
 
 // complete brings the files that describe the whole folder up to date with the edit.
 func (a *author) complete() error {
-	source, err := a.packageFile(a.edit)
-	if err != nil {
-		return err
-	}
 	if !a.writer.Has(ledger.PackageFile) {
 		a.outcome.Notes = append(a.outcome.Notes, a.missingRequirement()...)
 	}
-	a.edit.Put(ledger.PackageFile, source)
+	present, _ := a.writer.ReadFile(ledger.PackageFile)
+	if pkg := a.packageOf(a.edit); !pkg.ServedBy(present) {
+		source, err := pkg.File()
+		if err != nil {
+			return err
+		}
+		a.edit.Put(ledger.PackageFile, source)
+	}
 	a.edit.PutOnce(ledger.AttributesFile, []byte(gen.Attributes))
 	return a.edit.Rehash()
 }
 
-func (p *Project) packageFile(e *folder.Edit) ([]byte, error) {
-	return gen.Package{Name: p.goPackage(e), SQL: len(e.SQL()) > 0, Down: e.HasDown()}.File()
+func (p *Project) packageOf(e *folder.Edit) gen.Package {
+	return gen.Package{Name: p.goPackage(e), SQL: len(e.SQL()) > 0, Down: e.HasDown()}
 }
 
 func (p *Project) goPackage(e *folder.Edit) string {

@@ -1,7 +1,6 @@
 package project
 
 import (
-	"bytes"
 	"context"
 	"fmt"
 	"reflect"
@@ -61,12 +60,10 @@ func (p *Project) checkPackage(f *folder.Folder) error {
 	if len(f.Plans) == 0 && !f.Has(ledger.PackageFile) {
 		return nil
 	}
-	want, err := p.packageFile(f.Edit())
-	got, _ := f.ReadFile(ledger.PackageFile)
-	if err == nil && !bytes.Equal(want, bytes.ReplaceAll(got, []byte("\r\n"), []byte("\n"))) {
+	if present, _ := f.ReadFile(ledger.PackageFile); !p.packageOf(f.Edit()).ServedBy(present) {
 		return model.Problem{Pos: f.At(ledger.PackageFile), Message: `the file is missing or out of date; run "lockstep generate"`}
 	}
-	return err
+	return nil
 }
 
 // checkNames notices a lock whose database has other names than this release would assume.

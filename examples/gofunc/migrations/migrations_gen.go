@@ -6,6 +6,7 @@ package migrations
 import (
 	"context"
 	"embed"
+
 	"github.com/lockstep-go/lockstep/migrate"
 )
 
