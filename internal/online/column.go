@@ -169,3 +169,6 @@ func (t *Table) find(condition string) string {
 	}
 	return "SELECT " + t.label() + "\nFROM " + t.ident() + "\nWHERE " + condition
 }
+
+// Names returns those of the columns By.
+func (r Rows) Names() []string { return names(r.By) }

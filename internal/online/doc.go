@@ -13,6 +13,7 @@
 //     own flag. That ends recursion without hiding the write from other bridges.
 //   - A row is fresh until a trigger has set its Marker, and a fresh row is
 //     brought into step whatever the write was. So the backfill only touches
-//     rows: it holds no copy of a value that could go stale.
+//     rows: it holds no copy of a value that could go stale. The one exception
+//     lasts until the indexes are built (postpone.go).
 //   - Whoever reads the other place locks its row first.
 package online

@@ -27,6 +27,8 @@ func (f *Fan) build(s *Sync) {
 	e, owner, elements := s.echo(), s.on(f.Owner.Table), s.on(f.Elements.Table)
 	owner.declare(e.declaration())
 	elements.declare(e.declaration())
+	owner.links++
+	elements.links++
 	elements.fills(f.Elements.By...)
 	t := s.turn(e)
 	t.before(owner, updateOf(f.One)+" OR DELETE", oneEnd)

@@ -46,6 +46,7 @@ func (l *Link) build(s *Sync) {
 	k.own = s.state(l.Child.Table, "own")
 	for _, r := range []*routine{k.child, k.parent} {
 		r.declare(k.declaration(), k.partner+" record;")
+		r.links++
 	}
 	k.child.fills(targets(l.Child.Flows)...)
 	k.parent.fills(targets(l.Parent.Flows)...)

@@ -62,6 +62,7 @@ func (k *linking) makeParents() {
 		k.takeTurns(oneEnd, "", " OR DELETE")
 	}
 	k.child.fills(k.Child.By...)
+	k.postponable()
 	stale, linked := k.child.stale(), k.Child.linked(newRow)
 	// Only the version that knows the made table writes the reference.
 	referred := and(k.direct(), or(and(inserting, linked), and(updating, k.Child.relinked())))

@@ -48,6 +48,27 @@ func TestBackfillReturnsForLockedRows(t *testing.T) {
 	tr.play(conn, "SELECT count(card_id) FROM member => 10")
 }
 
+func TestNoWriteScansTheTableBeforeItsIndexIsBuilt(t *testing.T) {
+	tr, conn := extraction.prepare(t, true, 5000, 0)
+	list, err := migrate.Status(t.Context(), conn, tr.source())
+	tr.must(err)
+	tr.must(tr.up(conn, migrate.To(list[1].Version)))
+	writer := pgtest.ConnectTo(t, tr.url)
+	tr.play(writer, `BEGIN
+		UPDATE member SET score = score + 1 WHERE id = 1
+		UPDATE member SET score = score + 1 WHERE id = 1
+		INSERT INTO member (id, name, score) VALUES (9001, 'old', 7), (9002, 'old', 7)
+		DELETE FROM member WHERE id = 9002
+		SELECT seq_scan FROM pg_stat_xact_user_tables WHERE relname = 'member' => 0
+		COMMIT
+		WITH c AS (INSERT INTO card (score) VALUES (8) RETURNING id) INSERT INTO member (id, name, card_id) SELECT 9003, 'new', id FROM c
+		SELECT score FROM member WHERE id = 9003 => 8`)
+	tr.must(tr.up(conn))
+	tr.play(conn, "SELECT m.id, c.score FROM member m JOIN card c ON c.id = card_id WHERE c.score > 0 ORDER BY 1 => 1|2; 9001|7; 9003|8")
+	tr.must(tr.up(conn, migrate.Contract()))
+	tr.play(conn, "SELECT count(*) FROM card => 5002")
+}
+
 func TestContractScansWithoutBlocking(t *testing.T) {
 	c := retyping.change
 	c.do = `convert Member.Score -> Member.Points using "watched(score)" back "points"`

@@ -15,6 +15,13 @@ type routine struct {
 	// beforeDelete for a delete. The AFTER trigger runs after or afterDelete.
 	toOld, toNew, beforeDelete, after, afterDelete code
 
+	// early comes first in the BEFORE trigger, and may end it.
+	early code
+	// links counts the links and fans that the table is an end of. Of those, the postponed
+	// ones each have a condition which says that an insert is the old version's.
+	links, postponed int
+	byOldVersion     []string
+
 	marked    bool
 	variables []string  // declarations, each beginning with the name
 	states    []*Column // that bridges keep in the table
@@ -173,6 +180,7 @@ func (r *routine) before() code {
 	for _, w := range r.telltales() {
 		c = append(c, "ignored := set_config("+w.setting+", '', true);")
 	}
+	c = append(c, r.early...)
 	if !r.New && (r.marked || len(r.filled) > 0) {
 		r.declare("unstamped " + r.ident() + "%ROWTYPE;")
 		// Assigning OLD whole and then one field crashes PostgreSQL if that column was added with a default.

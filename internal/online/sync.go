@@ -30,6 +30,8 @@ type Sync struct {
 	// was filled in for the new model's sake.
 	Install        []Statement
 	Remove, Revert []string
+	// Indexed follows the concurrent index builds.
+	Indexed []Statement
 	// Tables have triggers, and Backfilled are those of them with a Marker.
 	Tables, Backfilled []string
 	// Agreements find rows for which the old place must not be dropped, and
@@ -68,6 +70,7 @@ func New(bridges []Bridge, utc bool) *Sync {
 		if r.marked {
 			s.Backfilled = append(s.Backfilled, r.Name)
 		}
+		s.postpone(r)
 		s.Install = append(s.Install, r.prepare()...)
 		triggers = append(triggers, r.triggers(s)...)
 		detach, clean = append(detach, r.detach()...), append(clean, r.clean()...)

@@ -19,6 +19,7 @@ func (r *rollout) parts() ([]Part, error) {
 	}
 	if len(builds) > 0 {
 		up, down := index(builds)
+		up.Steps = append(up.Steps, r.indexed()...)
 		parts = append(parts, Part{Role: Index, Up: up, Down: down})
 	}
 	held := breaks || len(enforce.changes) > 0
@@ -236,7 +237,7 @@ func (r *rollout) uncontract(expand *gentle, builds []build, enforce *gentle) (*
 	if err != nil || len(p.Irreversible) > 0 {
 		return p, err
 	}
-	again := slices.Concat(expand.changes, mapped(builds, func(b build) Step { return Step{Phase: Constrain, SQL: b.sql()} }), enforce.changes)
+	again := slices.Concat(expand.changes, mapped(builds, func(b build) Step { return Step{Phase: Constrain, SQL: b.sql()} }), r.indexed(), enforce.changes)
 	if len(again) > 0 {
 		p.Steps = append(p.Steps, Step{Phase: Create, Comment: "That is the old schema. Expand it again, with no backfill, as the earlier files' ways down expect.", SQL: "SET CONSTRAINTS ALL IMMEDIATE"})
 	}

@@ -2,9 +2,11 @@ package planner
 
 import (
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/lockstep-go/lockstep/internal/ddl"
+	"github.com/lockstep-go/lockstep/internal/online"
 	"github.com/lockstep-go/lockstep/internal/orm"
 	"github.com/lockstep-go/lockstep/internal/sqltext"
 )
@@ -45,7 +47,42 @@ func (r *rollout) builds() []build {
 			}
 		}
 	}
+	for i, bridge := range r.bridges {
+		if rows := searched(bridge); rows != nil && !r.indexes(*rows) {
+			name := sqltext.Fit("lockstep_link_" + strconv.Itoa(i+1) + "_" + rows.Name)
+			builds = append(builds, build{rows.Name, &orm.Constraint{Name: name, Kind: orm.Index, Columns: rows.Names()}, true})
+		}
+	}
 	return builds
+}
+
+// searched returns the rows that a bridge's triggers look up by a reference, or nil.
+func searched(bridge online.Bridge) *online.Rows {
+	switch b := bridge.(type) {
+	case *online.Link:
+		return &b.Child.Rows
+	case *online.Fan:
+		return &b.Elements
+	}
+	return nil
+}
+
+// indexes reports whether either model has an index that finds the rows. Not every dialect indexes its references.
+func (r *rollout) indexes(rows online.Rows) bool {
+	by := rows.Names()
+	serves := func(tables []*orm.Table, v version) bool {
+		return slices.ContainsFunc(tables, func(t *orm.Table) bool {
+			return v[t.Name].Table == rows.Table && slices.ContainsFunc(t.Constraints, func(c *orm.Constraint) bool {
+				return c.Kind <= orm.Index && c.Condition == "" && !r.relaxed[c] && len(c.Columns) >= len(by) && slices.Equal(v[t.Name].names(c.Columns[:len(by)]), by)
+			})
+		})
+	}
+	return serves(r.old.Tables, r.up.from) || serves(r.new.Tables, r.up.to)
+}
+
+// indexed returns the steps that tell the triggers that the builds are done.
+func (r *rollout) indexed() []Step {
+	return mapped(r.sync.Indexed, func(s online.Statement) Step { return Step{Phase: Postcondition, Comment: s.Comment, SQL: s.SQL} })
 }
 
 // onAliases returns an index like c for the new version's queries, which name a renamed column's twin.
