@@ -15,6 +15,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/lockstep-go/lockstep/internal/ledger"
 	"github.com/lockstep-go/lockstep/internal/model"
 	"github.com/lockstep-go/lockstep/internal/textfile"
 )
@@ -52,7 +53,7 @@ func readConfig(root, shown string) (Config, error) {
 }
 
 func parseConfig(file, text string) (Config, error) {
-	r := configReader{file: file, config: Config{Dir: "migrations"}}
+	r := configReader{file: file, config: Config{Dir: defaultDir}}
 	r.read(text)
 	return r.config, r.problems.Err()
 }
@@ -169,4 +170,16 @@ func suggest(word string, known []string) string {
 		return fmt.Sprintf("did you mean %q?", nearest)
 	}
 	return "use one of " + strings.Join(known, ", ")
+}
+
+const defaultDir = "migrations"
+
+// checkNoOtherFolder refuses to start a history while the default folder has one, as after a slip in the setting dir.
+func (p *Project) checkNoOtherFolder() error {
+	lock := filepath.Join(p.Root, defaultDir, ledger.LockFile)
+	if _, err := os.Stat(lock); err != nil {
+		return nil
+	}
+	return model.Problem{Pos: model.Position{File: p.Show(filepath.Join(p.Root, ConfigName))},
+		Message: fmt.Sprintf("dir is %q, which has no migrations of Lockstep's, and %s has them; correct the setting, or move the folder there", p.Config.Dir, p.Show(filepath.Dir(lock)))}
 }

@@ -1,6 +1,7 @@
 package project
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -72,7 +73,7 @@ func (a *author) draftFromLock(ctx context.Context, source *source, lock *ledger
 		if len(target.Classes) == 0 {
 			return nil, source.noEntities()
 		}
-		if err := a.checkFirst(target); err != nil {
+		if err := cmp.Or(a.checkNoOtherFolder(), a.checkFirst(target)); err != nil {
 			return nil, err
 		}
 	}
