@@ -101,7 +101,7 @@ func impliedEvidence(v statement.Verb) string {
 	case statement.Rename:
 		return "same value in the database"
 	case statement.Alter:
-		return "same name, declared differently"
+		return "the two models declare it differently"
 	}
 	return "follows from the structs' embedding"
 }

@@ -8,8 +8,10 @@
 // analyzer, diff, templates and the planner, runs the SQL on PostgreSQL, and
 // reads the objects back through the traces of internal/orm.
 //
-//	go test ./internal/chains                                  # the seeds that CI runs
-//	go test ./internal/chains -run Chains -v -chains 10000     # more, with a tally
-//	go test ./internal/chains -run Chains -from 4711 -chains 1 # one, with its SQL if it fails
-//	go test ./internal/chains -run Planted -v -planted         # do the chains notice a broken planner?
+// The same chains also run as batched and as online migrations (staged_test.go).
+//
+//	go test ./internal/chains                                             # the seeds that CI runs
+//	go test ./internal/chains -run TestChains -v -chains 10000 -timeout 0 # more, with a tally
+//	go test ./internal/chains -run TestChains -from 4711 -chains 1        # one, with its SQL if it fails
+//	go test ./internal/chains -run Planted -v -planted                    # do the chains notice a broken planner?
 package chains
