@@ -5,7 +5,8 @@ import "slices"
 // retype draws another type that f can be cast to, if there is one.
 func (m *migration) retype(f *field) {
 	k := pick(m.dice, casts[f.kind])
-	if k == "" || k == labelled && len(m.new.enums) == 0 {
+	// After a change to its enum the order would count: a field that becomes text keeps the old labels.
+	if k == "" || k == labelled && len(m.new.enums) == 0 || f.enum != 0 && m.fixed[f.enum] {
 		return
 	}
 	m.fixed[f.enum] = true
