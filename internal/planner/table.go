@@ -283,6 +283,9 @@ func (p *planner) indexNames() {
 	for _, v := range p.old.Views {
 		p.oldNames[v.Name] = true
 	}
+	for _, r := range p.old.Rules { // a constraint trigger takes a constraint's name
+		p.oldNames[r.Name] = true
+	}
 }
 
 // workName returns name, or a stand-in for it while something old has it.
