@@ -47,7 +47,7 @@ func TestPlantedBugs(t *testing.T) {
 	for _, b := range bugs {
 		t.Run(b.name, func(t *testing.T) {
 			out, err := exec.CommandContext(t.Context(), "go", "test", "-vet=off", "-overlay", b.overlay(t), ".",
-				"-run", "^TestChains$", "-chains", "60", "-only", b.among, "-stories", t.TempDir()).CombinedOutput()
+				"-run", "^TestChains$", "-chains", "300", "-only", b.among, "-stories", t.TempDir()).CombinedOutput()
 			found := regexp.MustCompile(`\d+ × ` + regexp.QuoteMeta(b.promise) + ".*").Find(out)
 			if err == nil || found == nil {
 				t.Fatalf("no chain found %q broken:\n%s", b.promise, out)
