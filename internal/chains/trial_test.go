@@ -34,7 +34,7 @@ type trial struct {
 	store    store
 	snapshot catalog.Snapshot
 	version  int
-	ended    bool // the chain cannot go on
+	ended    bool   // the chain cannot go on
 	story    string // the migration under way, for the reader of a failure
 	sql      string
 }

@@ -65,4 +65,3 @@ func (in instance) representative() condition {
 	}
 	return condition(in.joinKeyMap().column("first"))
 }
-

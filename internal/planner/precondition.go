@@ -188,4 +188,3 @@ func differing(o *object, value string, where condition) string {
 	rows := o.q.selects([]string{o.label(), value + "::text"}, where)
 	return "SELECT key FROM " + nested(rows) + " AS reached (key, value)\nGROUP BY key HAVING min(value COLLATE \"C\") <> max(value COLLATE \"C\")"
 }
-
