@@ -174,7 +174,9 @@ func (r *rollout) due(t *table, c *orm.Constraint) Role {
 		target := r.up.to[c.References.Name]
 		unindexed := !target.New && slices.ContainsFunc(target.all(c.ReferencedColumns), added)
 		// Where a plain value becomes a reference, the old version may write one that is nobody's key.
-		unchecked := slices.ContainsFunc(c.Subject.Fields, func(g model.Field) bool { return slices.ContainsFunc(r.l.Values[g], plainKey) })
+		unchecked := slices.ContainsFunc(c.Subject.Fields, func(g model.Field) bool {
+			return g.Association != nil && slices.ContainsFunc(r.l.Values[g], plainKey)
+		})
 		if unindexed || unchecked || !slices.ContainsFunc(c.Columns, func(name string) bool { return t.column(name).from == nil && !t.hidden(t.column(name)) }) {
 			return Enforce
 		}
